@@ -1,0 +1,73 @@
+"""Time whole processes. Each benchmark module has `run(scratch)`, which yields `Row`s."""
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from pathlib import Path
+
+ROOT = Path(__file__).parent.parent
+DATA = Path(os.environ.get("SKYPICK_DATA") or ROOT.parent / "shared" / "data")
+SKYPICK = (sys.executable, "-m", "skyline_tool")
+_ONE_THREAD = dict.fromkeys(
+    ["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "RAYON_NUM_THREADS"], "1"
+)
+
+
+@dataclass(frozen=True)
+class Cost:
+    wall: float
+    cpu: float
+    megabytes: float
+    output: str
+
+
+@dataclass(frozen=True)
+class Row:
+    job: str
+    program: str
+    cost: Cost | None
+    """None for a peer that is not installed."""
+    note: str = ""
+
+
+def measure(*command: object, **environment: str) -> Cost:
+    """Run a command on one thread. Needs Linux."""
+    with tempfile.TemporaryFile("w+") as output, tempfile.TemporaryFile("w+") as errors:
+        began = time.perf_counter()
+        process = subprocess.Popen(
+            [str(part) for part in command],
+            stdout=output,
+            stderr=errors,
+            env=os.environ | _ONE_THREAD | environment,
+        )
+        _, status, usage = os.wait4(process.pid, 0)
+        wall = time.perf_counter() - began
+        output.seek(0)
+        errors.seek(0)
+        if status:
+            raise RuntimeError(f"{command} failed:\n{errors.read()}")
+        return Cost(wall, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024, output.read())
+
+
+def peer_python(name: str) -> Path | None:
+    """The interpreter of a peer's own environment: `$SKYPICK_PEERS/<name>`, made by `make peers`."""
+    python = Path(os.environ.get("SKYPICK_PEERS") or ROOT / ".venv-peers", name, "bin", "python")
+    return python if python.exists() else None
+
+
+def print_table(*benchmarks: Callable[[Path], Iterable[Row]]) -> None:
+    print("| Job | Program | Wall (s) | CPU (s) | Memory (MB) | Note |")
+    print("|---|---|--:|--:|--:|---|")
+    for benchmark in benchmarks:
+        with tempfile.TemporaryDirectory() as scratch:
+            for row in benchmark(Path(scratch)):
+                cost = row.cost
+                cells = (
+                    f"{cost.wall:.1f} | {cost.cpu:.1f} | {cost.megabytes:,.0f}" if cost else "| |"
+                )
+                note = row.note if cost else "not installed"
+                print(f"| {row.job} | {row.program} | {cells} | {note} |", flush=True)

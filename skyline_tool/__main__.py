@@ -1,0 +1,3 @@
+from skyline_tool.cli.main import main
+
+main()

@@ -1,0 +1,1 @@
+"""Peptidoforms, modifications, masses, fragments and digestion."""

@@ -1,0 +1,47 @@
+"""The entry point: exit 0 on success, 2 for bad input or usage, 1 for anything else."""
+
+import importlib
+import io
+import os
+import pkgutil
+import sys
+from collections.abc import Sequence
+
+from exporters.errors import ExportError, WriteError
+from skyline_tool.cli import commands
+from skyline_tool.cli.app import app
+from skyline_tool.cli.console import console_messages, say
+from skyline_tool.messages import InputError
+
+
+def run(arguments: Sequence[str]) -> int:
+    for module in pkgutil.iter_modules(commands.__path__):
+        importlib.import_module(f"{commands.__name__}.{module.name}")
+    try:
+        with console_messages():
+            app(list(arguments), prog_name="skypick")
+    except SystemExit as stop:
+        return int(stop.code or 0)
+    except (InputError, ExportError) as error:
+        say(f"Error: {error}")
+        return 2
+    except WriteError as error:
+        say(f"Error: {error}")
+    except MemoryError:
+        say("Error: out of memory. Close other programs, or split the input.")
+    except Exception as error:
+        if os.environ.get("SKYPICK_DEBUG"):
+            raise
+        say(
+            f"Error: Skypick failed unexpectedly ({type(error).__name__}: {error}). "
+            "Please report it, with the output of a run with SKYPICK_DEBUG=1 set."
+        )
+    return 1
+
+
+def main() -> None:
+    # Skyline decodes our output as UTF-8, whatever the Windows code page.
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="replace", line_buffering=True)
+    sys.exit(run(sys.argv[1:]))

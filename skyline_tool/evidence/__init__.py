@@ -1,0 +1,1 @@
+"""Rescoring a search and validating acquired data."""

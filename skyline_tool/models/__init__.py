@@ -1,0 +1,1 @@
+"""Predictors of response, retention and fragment intensity."""

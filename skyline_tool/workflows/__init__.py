@@ -1,0 +1,1 @@
+"""Whole jobs: each reads files, calls the steps and writes the results."""
