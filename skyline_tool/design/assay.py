@@ -1,0 +1,57 @@
+"""A designed assay."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from skyline_tool.design.settings import Settings
+
+SELECTED, NOT_NEEDED, NO_CAPACITY, EXCLUDED = "selected", "not_needed", "no_capacity", "excluded"
+
+PEPTIDE_COLUMNS = [
+    *("protein", "peptide", "sequence", "charge", "mz", "score", "rank", "rt", "rt_source"),
+    *("start", "end", "injection", "status", "reason", "score_source", "predicted_rt", "flags"),
+    *("interference", "gene", "standard"),
+]
+
+
+@dataclass(frozen=True)
+class Assay:
+    """Peptides are ProForma and times are minutes. Injections count from 1."""
+
+    peptides: pd.DataFrame
+    """Every peptide read or digested, a row per protein and light peptidoform: `peptides.csv`.
+
+    Numbers are missing where a peptide was excluded before they were worked out; `charge`, `rank`
+    and `injection` are nullable integers. Standards are in every injection and show the first.
+    """
+    proteins: pd.DataFrame
+    """Every protein asked for: `proteins.csv`."""
+    precursors: pd.DataFrame
+    """Each selected precursor once, light and heavy apart, indexed from 0.
+
+    `protein, peptide, sequence, label, labelled, charge, mz, light_mz, rt, start, end, window,
+    injection, standard, ion_mobility, collision_energy, declustering_potential, dwell`.
+    `peptide` is the light form, `labelled` this precursor's own. Times are NaN if unscheduled;
+    energies are the input's explicit ones, else NaN; `dwell` is in ms.
+    """
+    transitions: pd.DataFrame
+    """`precursor` (a row of `precursors`), `ion, ion_charge, loss, mz, intensity, rank,
+    collision_energy, source, interference`."""
+    spectra: pd.DataFrame
+    """`precursor, series, ordinal, ion_charge, mz, intensity, source`: the library's peaks."""
+    elements: pd.DataFrame
+    """The Skyline peptides that the input named by locator, to write results back to.
+
+    `protein, peptide` (together a row of `peptides`), `locator, explicit_rt, explicit_window`.
+    """
+    calibration: pd.DataFrame
+    """The peptides that predicted times rest on: `peptide, rt, predicted, outlier`."""
+    summary: Mapping[str, Any]
+    """Counts, peak load, bounds, warnings, versions and checksums: `summary.json`."""
+    settings: Settings
+    inputs: tuple[Path, ...]
+    """The files given as INPUT."""

@@ -1,0 +1,46 @@
+"""One peptide a line, as Skyline takes them: `ELVISK++`, in groups headed `>>name`."""
+
+import re
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from skyline_tool.chemistry.modifications import FixedMods
+from skyline_tool.messages import InputError
+from skyline_tool.readers.precursor_identity import identify_precursors
+from skyline_tool.readers.text import display_name, numbered_lines
+
+_CHARGE = re.compile(r"(?:(\++)|[/+]([1-9]\d?))$")
+_SECOND_CELL = re.compile(r"[\t,;](?![^\[(]*[\])])")
+
+
+def split_charge(text: str) -> tuple[str, int]:
+    """`ELVISK++` and `ELVISK/2` give `ELVISK` and 2; the charge is 0 if there is none."""
+    if not (found := _CHARGE.search(text)):
+        return text, 0
+    return text[: found.start()], len(found[1]) if found[1] else int(found[2])
+
+
+def read_list_entries(path: Path) -> pd.DataFrame:
+    """Columns `protein`, `free_text` and `charge`: a row per peptide line, not yet parsed."""
+    protein, entries = "", []
+    for number, line in numbered_lines(path):
+        if line.isalpha():
+            entries.append((protein, line, 0))
+        elif line.startswith(">>"):
+            protein = line[2:].strip()
+        elif (text := line.strip('\t,;" ')) and not text.startswith("#"):
+            if _SECOND_CELL.search(text):
+                raise InputError(
+                    f"{display_name(path)}, line {number}: several columns, but no header that "
+                    "Skypick knows. Name the columns (peptide, protein, charge, rt) in the first row."
+                )
+            entries.append((protein, *split_charge(text)))
+    return pd.DataFrame(entries, columns=["protein", "free_text", "charge"])
+
+
+def read_peptide_list(path: Path, fixed_mods: FixedMods) -> pd.DataFrame:
+    """A row per peptide line, with the identifying columns of `Targets.precursors`."""
+    entries = read_list_entries(path)
+    return identify_precursors(entries.assign(label="", mz=np.nan, decoy=False), [], [], fixed_mods)

@@ -1,0 +1,171 @@
+"""Work out each precursor's exact peptidoform from whichever spellings a table has."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+import pandas as pd
+
+from skyline_tool.chemistry.batch import PeptideBatch, apply_fixed_mods
+from skyline_tool.chemistry.modifications import (
+    CARBAMIDOMETHYL,
+    FixedMods,
+    find_modification,
+    mass_modification,
+)
+from skyline_tool.chemistry.peptidoform import Peptidoform
+from skyline_tool.chemistry.residues import RESIDUE_COMPOSITIONS
+from skyline_tool.chemistry.spellings import parse_peptide, readings
+from skyline_tool.messages import listen, some, warn
+from skyline_tool.readers.peptides import parse_peptides
+from skyline_tool.readers.targets import LIGHT
+
+HEAVY = "heavy"
+SMALL_MOLECULE = "small molecule"
+_MZ_TOLERANCE = 0.006  # Allows for a report saved with two decimals.
+_CHARGES_TRIED = range(1, 7)
+
+
+def identify_precursors(
+    table: pd.DataFrame,
+    light_columns: Sequence[str],
+    labelled_columns: Sequence[str],
+    fixed_mods: FixedMods,
+) -> pd.DataFrame:
+    """Add `peptide`, `sequence`, `labelled` and `problem`, and complete `label` and `charge`.
+
+    The named columns hold Skyline's modified sequences, the most exact first. Where they are
+    empty, `free_text` is used, and gets the fixed modifications if it is bare. A reported `mz`
+    settles whatever the text leaves open, and a precursor that it contradicts is set aside.
+    """
+    light = _first_usable(table, light_columns)
+    found = _first_usable(table, [*labelled_columns, *light_columns, "free_text"])
+    is_free = (table[[*light_columns, *labelled_columns]] == "").all(axis=1)
+    is_bare = is_free & (found["peptide"] == found["sequence"]) & (found["problem"] == "")
+    found.loc[is_bare, "peptide"] = apply_fixed_mods(found.loc[is_bare, "sequence"], fixed_mods)
+    result = table.assign(
+        text=found["text"],
+        sequence=found["sequence"],
+        labelled=found["peptide"],
+        problem=found["problem"],
+    )
+    usable = result["problem"] == ""
+    _check_against_mz(result, usable & result["mz"].notna() & ~result["decoy"], is_bare, fixed_mods)
+    unchecked = usable & result["mz"].isna()
+    _warn_of_guesses(result[unchecked], is_free[unchecked], fixed_mods)
+    _separate_labels(result, light)
+    return result.drop(columns="text")
+
+
+def _first_usable(table: pd.DataFrame, columns: Sequence[str]) -> pd.DataFrame:
+    """Each row's first spelling that parses: a custom modification has a mass but no Unimod id."""
+    found = pd.DataFrame("", table.index, ["text", "peptide", "sequence", "problem"], object)
+    found["problem"] = "no peptide sequence"
+    for column in columns:
+        texts = table.loc[(found["problem"] != "") & (table[column] != ""), column]
+        with listen(on_warning=lambda _: None):  # The m/z may yet settle an ambiguous mass.
+            parsed = parse_peptides(texts).set_axis(texts.index).assign(text=texts)
+        found.loc[texts.index] = parsed[found.columns].to_numpy(dtype=object)
+    return found
+
+
+def _check_against_mz(
+    table: pd.DataFrame, checked: "pd.Series[bool]", is_bare: "pd.Series[bool]", fixed: FixedMods
+) -> None:
+    rows = table[checked]
+    batch = PeptideBatch.from_proforma(rows["labelled"])
+    computed = batch.mz(rows["charge"].where(rows["charge"] > 0))
+    doubtful = ~(np.abs(computed - rows["mz"].to_numpy()) <= _MZ_TOLERANCE)
+    rounded = np.array([one.is_rounded for one in batch.modifications], dtype=bool)
+    doubtful[batch.mod_peptide[rounded[batch.mod_kind]]] = True
+    for row in rows.index[doubtful]:
+        text, charge, mz = (table.at[row, column] for column in ("text", "charge", "mz"))
+        if match := _matching_form(str(text), int(charge), float(mz), is_bare[row], fixed):  # type: ignore[arg-type]
+            table.loc[row, ["labelled", "charge"]] = str(match[0]), match[1]
+        else:
+            table.at[row, "problem"] = (
+                f"its m/z of {mz:.4f} does not fit its sequence; "  # type: ignore[str-bytes-safe]
+                "add the column Modified Sequence Monoisotopic Masses to the report"
+            )
+
+
+def _matching_form(
+    text: str, charge: int, mz: float, is_bare: bool, fixed: FixedMods
+) -> tuple[Peptidoform, int] | None:
+    written = list(_bare_readings(readings(text)[0], fixed) if is_bare else readings(text))
+    for z in [charge] if charge else _CHARGES_TRIED:
+        for form in (labelled for light in written for labelled in _with_usual_labels(light)):
+            if abs(form.mz(z) - mz) <= _MZ_TOLERANCE and not _rounded(form):
+                return form, z
+        first = written[0]
+        shortfall = (mz - first.mz(z)) * z
+        if len({one for _, one in _rounded(first)}) == 1 and abs(shortfall) < 0.6:
+            return _made_exact(first, shortfall), z
+    return None
+
+
+def _rounded(form: Peptidoform) -> list[tuple[int, object]]:
+    return [placed for placed in form.modifications if placed[1].is_rounded]
+
+
+def _made_exact(form: Peptidoform, shortfall: float) -> Peptidoform:
+    share = shortfall / len(_rounded(form))
+    return Peptidoform(form.sequence).adding(
+        (position, mass_modification(one.mass + share) if one.is_rounded else one)
+        for position, one in form.modifications
+    )
+
+
+def _bare_readings(bare: Peptidoform, fixed: FixedMods) -> Iterator[Peptidoform]:
+    for form in (bare.with_fixed(fixed), bare, bare.with_fixed((("C", CARBAMIDOMETHYL),))):
+        yield form
+        yield form.with_fixed((("M", find_modification("Oxidation")),))
+
+
+def _with_usual_labels(form: Peptidoform) -> Iterator[Peptidoform]:
+    yield form
+    if form == form.unlabelled():
+        yield form.heavy()
+        letters = list(enumerate(form.sequence))
+        silac = {"K": "Label:13C(6)15N(2)", "R": "Label:13C(6)15N(4)"}
+        yield form.adding((i, find_modification(silac[aa])) for i, aa in letters if aa in silac)
+        if form.sequence[-1] in silac:
+            yield form.adding([(len(letters) - 1, find_modification("Label:13C(6)"))])
+        yield form.adding(
+            (i, find_modification(f"Label:15N({RESIDUE_COMPOSITIONS[aa]['N']})"))
+            for i, aa in letters
+        )
+
+
+def _warn_of_guesses(rows: pd.DataFrame, is_free: "pd.Series[bool]", fixed: FixedMods) -> None:
+    """With no m/z to check against, say where the text could mean something else."""
+    modified = rows["text"] != rows["sequence"]
+    parse_peptides(rows.loc[modified, "text"])  # Warns of masses that fit several modifications.
+    forms = map(parse_peptide, rows.loc[modified & is_free, "labelled"].unique())
+    if open_sites := [form for form in forms if form.with_fixed(fixed) != form]:
+        warn(
+            f"Fixed modifications go on bare sequences only, so {some(open_sites, 3)} "
+            "stay as written. Spell out every modification of a modified peptide."
+        )
+
+
+def _separate_labels(table: pd.DataFrame, light: pd.DataFrame) -> None:
+    """Give each precursor the light `peptide` that it shares with its partners."""
+    usable = table["problem"] == ""
+    modified = table.loc[usable & (table["labelled"] != table["sequence"]), "labelled"]
+    batch = PeptideBatch.from_proforma(modified)
+    is_label = np.array([one.is_label for one in batch.modifications], dtype=bool)
+    with_label = modified.iloc[np.unique(batch.mod_peptide[is_label[batch.mod_kind]])]
+    table["peptide"] = table["labelled"]
+    table.loc[with_label.index, "peptide"] = [
+        str(parse_peptide(t).unlabelled()) for t in with_label
+    ]
+
+    label = table["label"].replace({"L": LIGHT, "Light": LIGHT, "H": HEAVY, "Heavy": HEAVY})
+    unnamed = np.where(table.index.isin(with_label.index), HEAVY, LIGHT)
+    table["label"] = label.where(label != "", unnamed)
+    # A label such as heavy dimethyl changes the modification, so only Skyline knows the light form.
+    partner = usable & (table["label"] != LIGHT) & (light["problem"] == "")
+    partner &= ~table.index.isin(with_label.index)
+    table.loc[partner, "peptide"] = light.loc[partner, "peptide"]
+    unknown = (table["label"] != LIGHT) & (table["labelled"] == table["peptide"])
+    table.loc[unknown | ~usable, "labelled"] = ""
