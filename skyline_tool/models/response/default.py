@@ -1,0 +1,63 @@
+"""The default model: the mean of a few small networks that were trained on many studies."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from skyline_tool.chemistry.batch import Floats, PeptideBatch
+from skyline_tool.models.files import ModelFile
+from skyline_tool.models.response.default_features import Chemistry, placed_residues
+from skyline_tool.models.response.encoding import Matrix, by_chunk
+from skyline_tool.models.response.network import Network, Scaler
+
+
+@dataclass(frozen=True)
+class Encoder:
+    chemistry: Chemistry
+    scaler: Scaler
+
+    @classmethod
+    def fit(cls, chemistry: Chemistry, table: pd.DataFrame) -> "Encoder":
+        properties = chemistry.properties(PeptideBatch.from_proforma(table["sequence"]))
+        return cls(chemistry, Scaler.fit(np.array(list(properties.values())).T))
+
+    def blocks(self, table: pd.DataFrame) -> dict[str, Matrix]:
+        """The networks' input columns, by the feature that they stand for."""
+        batch = PeptideBatch.from_proforma(table["sequence"])
+        properties = self.chemistry.properties(batch)
+        scaled = self.scaler(np.array(list(properties.values())).T)
+        columns = {name: scaled[:, [column]] for column, name in enumerate(properties)}
+        return columns | placed_residues(table, batch)
+
+    def __call__(self, table: pd.DataFrame) -> Matrix:
+        batch = PeptideBatch.from_proforma(table["sequence"])
+        scaled = self.scaler(np.array(list(self.chemistry.properties(batch).values())).T)
+        return np.hstack([scaled, *placed_residues(table, batch).values()])
+
+
+@dataclass(frozen=True)
+class DefaultModel:
+    encoder: Encoder
+    networks: list[Network]
+
+    def score(self, table: pd.DataFrame) -> Floats:
+        return by_chunk(table, lambda chunk: self.from_inputs(self.encoder(chunk)))
+
+    def from_inputs(self, inputs: Matrix) -> Matrix:
+        scores: Matrix = np.mean([network(inputs)[:, 0] for network in self.networks], axis=0)
+        return scores
+
+    def to_file(self) -> ModelFile:
+        arrays = self.encoder.scaler.to_arrays() | {
+            "retention": self.encoder.chemistry.retention,
+            "y_ions": self.encoder.chemistry.y_ions,
+            "networks": np.array([network.parameters for network in self.networks], np.float16),
+        }
+        return ModelFile("response", {"method": "default", "sizes": self.networks[0].sizes}, arrays)
+
+    @classmethod
+    def from_file(cls, file: ModelFile) -> "DefaultModel":
+        chemistry = Chemistry(file.arrays["retention"], file.arrays["y_ions"])
+        networks = [Network(file.meta["sizes"], row) for row in file.arrays["networks"]]
+        return cls(Encoder(chemistry, Scaler.from_arrays(file.arrays)), networks)

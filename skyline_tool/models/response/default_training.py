@@ -1,0 +1,68 @@
+"""Training the default model, from nothing or onwards from the shipped one.
+
+Each study has outputs of its own, so instruments that disagree share what they can without being
+averaged. Errors are taken about each protein's mean error, as its abundance is unknown.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from skyline_tool.chemistry.batch import Floats, Ints
+from skyline_tool.models.response.default_features import FLANK_COLUMNS
+from skyline_tool.models.response.encoding import Matrix
+from skyline_tool.models.response.measurements import relative_intensity, scaled_rank
+from skyline_tool.models.response.network import Adam, Batch, Network
+
+_FLANKS_HIDDEN = 0.15
+"""The share of peptides shown without flanks, so that the model also works with no FASTA."""
+
+
+@dataclass(frozen=True)
+class Examples:
+    """A row per peptide. `targets` and `weights` have a column per output; weight 0 is no data."""
+
+    inputs: Matrix
+    protein: Ints
+    targets: Matrix
+    weights: Matrix
+
+
+def strength(table: pd.DataFrame) -> Floats:
+    """Half rank and half root intensity: ranks resist outliers, intensities favour the very top."""
+    return (scaled_rank(table) + np.sqrt(relative_intensity(table))) / 2
+
+
+def fit(
+    network: Network,
+    examples: Examples,
+    optimiser: Adam,
+    steps: int,
+    batch_rows: int,
+    rng: np.random.Generator,
+) -> None:
+    batches = _batches(examples, batch_rows, rng)
+    optimiser.fit(network, (next(batches) for _ in range(steps)), steps, rng)
+
+
+def _batches(examples: Examples, size: int, rng: np.random.Generator) -> Iterator[Batch]:
+    """Endless, with each protein's peptides together."""
+    protein = examples.protein
+    while True:
+        turn = rng.permutation(protein.max() + 1)[protein] + rng.random(len(protein))
+        for rows in np.array_split(np.argsort(turn), max(1, len(protein) // size)):
+            inputs = examples.inputs[rows]
+            inputs[rng.random(len(rows)) < _FLANKS_HIDDEN, -FLANK_COLUMNS:] = 0
+            yield inputs, partial(_within_protein_slope, examples, rows)
+
+
+def _within_protein_slope(examples: Examples, rows: Ints, outputs: Matrix) -> Matrix:
+    is_first = np.diff(examples.protein[rows], prepend=-1) != 0
+    starts, weights = np.flatnonzero(is_first), examples.weights[rows]
+    errors = outputs - examples.targets[rows]
+    offsets = np.add.reduceat(errors * weights, starts) / (np.add.reduceat(weights, starts) + 1e-9)
+    slope: Matrix = weights * (errors - offsets[np.cumsum(is_first) - 1]) / len(rows)
+    return slope

@@ -1,0 +1,93 @@
+"""d::pPop (Zimmer 2018): 45 features and a network of five layers of 128."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from skyline_tool.chemistry.batch import Floats, Ints
+from skyline_tool.messages import progress
+from skyline_tool.models.files import ModelFile
+from skyline_tool.models.response.dppop_features import NAMES, DppopFeatures
+from skyline_tool.models.response.encoding import Matrix, by_chunk
+from skyline_tool.models.response.measurements import folds, relative_intensity
+from skyline_tool.models.response.network import Batch, Network, Scaler
+
+SIZES = (len(NAMES), *[128] * 5, 1)
+EPOCHS = 10
+_DROPOUT = 0.2
+_LEARNING_RATE = 0.001
+_BATCH_ROWS = 3
+_SMALLEST_BEST = 1e-6
+
+
+@dataclass(frozen=True)
+class Dppop:
+    features: DppopFeatures
+    scaler: Scaler
+    network: Network
+
+    def inputs(self, table: pd.DataFrame) -> Matrix:
+        return self.scaler(self.features(table))
+
+    def score(self, table: pd.DataFrame) -> Floats:
+        """Relative to the best peptide of the same protein in this table, which scores 1."""
+        raw = by_chunk(table, lambda chunk: self.network(self.inputs(chunk))[:, 0])
+        best = pd.Series(raw).groupby(table["protein"].to_numpy()).transform("max").to_numpy()
+        # Cutting negative outputs to 0, as the authors do, would lose their order.
+        return np.where(
+            best > _SMALLEST_BEST, raw / np.maximum(best, _SMALLEST_BEST), 1 + raw - best
+        )
+
+    def first_layer_importance(self, table: pd.DataFrame) -> "pd.Series[float]":
+        """The paper's measure: each feature's positive shares of the first layer's units."""
+        weights, bias = self.network.layers[0]
+        inputs = self.inputs(table)
+        activation, size = np.empty(weights.shape), np.empty(weights.shape)
+        for feature, column in enumerate(inputs.T):
+            alone = np.outer(column, weights[feature]) + bias
+            activation[feature] = np.maximum(alone, 0).mean(axis=0)
+            size[feature] = np.abs(alone).mean(axis=0)
+        return pd.Series((activation / size.sum(axis=0)).sum(axis=1), index=NAMES)
+
+    def to_file(self) -> ModelFile:
+        arrays = self.scaler.to_arrays() | {
+            "scales": self.features.scales,
+            "cleavage": self.features.cleavage,
+            "network": self.network.parameters,
+        }
+        return ModelFile("response", {"method": "dppop"}, arrays)
+
+    @classmethod
+    def from_file(cls, file: ModelFile) -> "Dppop":
+        features = DppopFeatures(file.arrays["scales"], file.arrays["cleavage"])
+        return cls(
+            features, Scaler.from_arrays(file.arrays), Network(SIZES, file.arrays["network"])
+        )
+
+
+def train_dppop(table: pd.DataFrame, features: DppopFeatures, seed: int) -> Dppop:
+    """A fifth of the proteins are held back, and choose the epoch whose weights are kept."""
+    rng = np.random.default_rng(seed)
+    held = folds(table, 5, rng) == 0
+    values = features(table)
+    scaler = Scaler.fit(values[~held])
+    inputs, target = scaler(values), relative_intensity(table).astype(np.float32)[:, None]
+    network = Network.random(SIZES, rng)
+    network.layers[-1][1][:] = target[~held].mean()
+
+    def batch(rows: Ints) -> Batch:
+        return inputs[rows], lambda outputs: 2 * (outputs - target[rows])
+
+    epochs = []
+    for epoch in range(EPOCHS):
+        progress("Training d::pPop", epoch, EPOCHS)
+        order = rng.permutation(np.flatnonzero(~held))
+        batches = (batch(order[at : at + _BATCH_ROWS]) for at in range(0, len(order), _BATCH_ROWS))
+        for gradient in network.gradients(batches, _DROPOUT, rng):
+            gradient *= _LEARNING_RATE
+            network.parameters -= gradient
+        error = float(np.var(network(inputs[held]) - target[held]))
+        epochs.append((error, Network(SIZES, network.parameters)))
+    progress("Training d::pPop", EPOCHS, EPOCHS)
+    return Dppop(features, scaler, min(epochs, key=lambda epoch: epoch[0])[1])

@@ -1,0 +1,64 @@
+"""Response models by name or from a file."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Protocol
+
+import numpy as np
+import pandas as pd
+
+from skyline_tool.chemistry.batch import Floats
+from skyline_tool.messages import InputError
+from skyline_tool.models.files import SHIPPED, ModelFile, open_model
+from skyline_tool.models.response.default import DefaultModel
+from skyline_tool.models.response.dppop import Dppop
+from skyline_tool.models.response.prego import Prego
+from skyline_tool.models.response.rules import Rules
+
+MODEL_NAMES = ("default", "prego", "dppop", "dppop-plant", "rules")
+
+Trained = DefaultModel | Prego | Dppop
+_METHODS: dict[str, Callable[[ModelFile], Trained]] = {
+    "default": DefaultModel.from_file,
+    "prego": Prego.from_file,
+    "dppop": Dppop.from_file,
+}
+
+
+class ResponseModel(Protocol):
+    def score(self, table: pd.DataFrame) -> Floats:
+        """Higher is better. The table has `protein`, `sequence`, `before` and `after`.
+
+        Sequences are bare, and of the twenty standard letters. A flank is up to five letters, with
+        `-` past the protein's end, or empty if it is unknown.
+        """
+
+
+def shipped_path(name: str) -> Path:
+    return SHIPPED / f"response-{name}.skymodel"
+
+
+def load_response_model(name_or_path: str) -> ResponseModel:
+    name = name_or_path.casefold()
+    if name == "rules":
+        return Rules()
+    path = shipped_path(name) if name in MODEL_NAMES else Path(name_or_path)
+    if not path.is_file():
+        raise InputError(
+            f"There is no response model '{name_or_path}'. Choose {', '.join(MODEL_NAMES)}, "
+            "or give the path of a file made by `skypick train response`.",
+            option="model",
+        )
+    with open_model(path, "response") as file:
+        if file.meta["method"] not in _METHODS:
+            raise InputError(f"{path} was made by a newer Skypick. Upgrade to use it.")
+        model = _METHODS[file.meta["method"]](file)
+        _try_out(model)
+    return model
+
+
+def _try_out(model: ResponseModel) -> None:
+    """Arrays that do not fit together then fail here, where the file can be named."""
+    probe = pd.DataFrame({"protein": [""], "sequence": "LVNELTEFAK", "before": "K", "after": "T"})
+    if not np.isfinite(model.score(probe)).all():
+        raise ValueError("the model's score is not a number")

@@ -1,0 +1,94 @@
+"""The table that response models learn from.
+
+A row per `study`, `protein` and `sequence`, with `before`, `after` and `intensity`. An intensity
+compares only with others of its study and protein, and 0 is a peptide that was not observed.
+"""
+
+import numpy as np
+import pandas as pd
+
+from skyline_tool.chemistry.batch import Floats, Ints
+from skyline_tool.chemistry.digestion import ENZYMES, count_missed_cleavages, digest
+from skyline_tool.models.response.metrics import MIN_OBSERVED
+
+COLUMNS = ["study", "protein", "sequence", "before", "after", "intensity"]
+MIN_LENGTH, MAX_LENGTH = 7, 25
+TRYPSIN = ENZYMES["trypsin"]
+MIN_PROTEINS = 10
+POOL_SIZE = 10
+
+
+def groups(table: pd.DataFrame) -> Ints:
+    """A number for each study's protein."""
+    return table.groupby(["study", "protein"], sort=False).ngroup().to_numpy(dtype=np.int64)
+
+
+def relative_intensity(table: pd.DataFrame) -> Floats:
+    best = table["intensity"].groupby(groups(table)).transform("max")
+    return (table["intensity"] / best).fillna(0).to_numpy(dtype=np.float64)
+
+
+def observed_in_protein(table: pd.DataFrame) -> Floats:
+    """For each row, how many of its protein's peptides were observed."""
+    group = groups(table)
+    return np.bincount(group, table["intensity"] > 0)[group].astype(np.float64)
+
+
+def scaled_rank(table: pd.DataFrame) -> Floats:
+    """0 for a protein's weakest peptide and 1 for its strongest; NaN if it has only one."""
+    by_protein = table["intensity"].groupby(groups(table))
+    return ((by_protein.rank() - 1) / (by_protein.transform("size") - 1)).to_numpy(np.float64)
+
+
+def is_usual_candidate(sequences: "pd.Series[str]") -> "pd.Series[bool]":
+    """7 to 25 residues, with no missed tryptic cleavage."""
+    whole = count_missed_cleavages(sequences, TRYPSIN) == 0
+    return sequences.str.len().between(MIN_LENGTH, MAX_LENGTH) & whole
+
+
+def unique_peptides(
+    proteins: pd.DataFrame,
+    missed_cleavages: int = 0,
+    lengths: tuple[int, int] = (MIN_LENGTH, MAX_LENGTH),
+) -> pd.DataFrame:
+    """The tryptic peptides that only one of these proteins yields (I = L), with their flanks."""
+    peptides = digest(proteins["sequence"], TRYPSIN, missed_cleavages, *lengths)
+    peptides = peptides.drop_duplicates(["protein_index", "sequence"])
+    shared = peptides["sequence"].str.replace("I", "L").duplicated(keep=False)
+    peptides = peptides[~shared & ~peptides["sequence"].str.contains("[BJOUXZ]")]
+    names = proteins["protein"].to_numpy()[peptides["protein_index"]]
+    return peptides.assign(protein=names)[["protein", "sequence", "before", "after"]]
+
+
+def with_unobserved(table: pd.DataFrame, candidates: pd.DataFrame) -> pd.DataFrame:
+    """Add, at intensity 0, the candidates that a study's proteins could have shown and did not."""
+    measured = table[["study", "protein"]].drop_duplicates()
+    possible = measured.merge(candidates, on="protein").assign(intensity=0.0)
+    both = pd.concat([table[COLUMNS], possible[COLUMNS]])
+    return both.drop_duplicates(["study", "protein", "sequence"], ignore_index=True)
+
+
+def folds(table: pd.DataFrame, count: int, rng: np.random.Generator) -> Ints:
+    """Deal whole proteins into folds, or peptides where there are too few proteins for that."""
+    unit = pd.factorize(table["sequence" if _is_one_mixture(table) else "protein"])[0]
+    dealt = np.bincount(unit, observed_in_protein(table) >= MIN_OBSERVED) > 0
+    # Those that can be judged are dealt first, so that every fold gets its share of them.
+    turn = np.argsort(np.argsort(rng.random(len(dealt)) - dealt))
+    return (turn[unit] % count).astype(np.int64)
+
+
+def _is_one_mixture(table: pd.DataFrame) -> bool:
+    judged = table["protein"][observed_in_protein(table) >= MIN_OBSERVED]
+    return judged.nunique() < MIN_PROTEINS
+
+
+def in_pools(table: pd.DataFrame, rng: np.random.Generator) -> pd.DataFrame:
+    """Split a mixture of peptides into protein-sized pools at random, so that picks can be judged.
+
+    A table of enough real proteins comes back as it is.
+    """
+    if not _is_one_mixture(table):
+        return table
+    turn = pd.Series(rng.random(len(table))).groupby(groups(table)).rank().to_numpy(np.int64)
+    pool = turn % np.maximum(1, observed_in_protein(table) // POOL_SIZE).astype(np.int64)
+    return table.assign(protein=table["protein"] + " #" + pool.astype(str))

@@ -1,0 +1,88 @@
+"""PREGO (Searle 2015): a few peptide properties and one small sigmoid network."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from skyline_tool.chemistry.batch import Floats, PeptideBatch
+from skyline_tool.chemistry.residues import MASS_OF_CODE, OTHER
+from skyline_tool.models.files import ModelFile
+from skyline_tool.models.response.encoding import aaindex_pool, among, by_chunk, residue_counts
+
+# Mass is without water, a constant that the scaling to 0-1 would remove.
+_SUMMED = {
+    "mass": MASS_OF_CODE[:OTHER],
+    "length": np.ones(OTHER),
+    "acidic residues": among("DE"),
+    "basic residues": among("KRH"),
+}
+
+
+@dataclass(frozen=True)
+class Properties:
+    """Sums of a value per residue (mass, length, counts) and means of AAindex scales."""
+
+    names: list[str]
+    per_residue: Floats
+
+    @classmethod
+    def pool(cls) -> "Properties":
+        scales = aaindex_pool()
+        return cls([*_SUMMED, *scales.columns], np.column_stack([*_SUMMED.values(), scales]))
+
+    def subset(self, columns: list[int]) -> "Properties":
+        return Properties([self.names[column] for column in columns], self.per_residue[:, columns])
+
+    def __call__(self, table: pd.DataFrame) -> Floats:
+        batch = PeptideBatch.from_proforma(table["sequence"])
+        values = residue_counts(batch) @ self.per_residue
+        is_mean = np.array([name not in _SUMMED for name in self.names])
+        return np.divide(values, batch.lengths[:, None], out=values, where=is_mean)
+
+
+def sigmoid(values: NDArray[Any]) -> NDArray[Any]:
+    return 0.5 + 0.5 * np.tanh(0.5 * values)
+
+
+@dataclass(frozen=True)
+class Prego:
+    properties: Properties
+    bounds: Floats
+    """Two rows: each property's lowest and highest value in training."""
+    hidden: Floats
+    output: Floats
+    """Like `hidden`, weights with the bias last."""
+
+    def score(self, table: pd.DataFrame) -> Floats:
+        """log10(p / (1 - p)) of the output unit, which is its input over ln 10."""
+        return by_chunk(table, lambda chunk: self.from_inputs(self._inputs(chunk)))
+
+    def _inputs(self, table: pd.DataFrame) -> Floats:
+        return to_unit_range(self.properties(table), self.bounds)
+
+    def from_inputs(self, inputs: Floats) -> Floats:
+        units = sigmoid(inputs @ self.hidden[:-1] + self.hidden[-1])
+        scores: Floats = (units @ self.output[:-1] + self.output[-1]) / np.log(10)
+        return scores
+
+    def to_file(self) -> ModelFile:
+        arrays = {
+            "per_residue": self.properties.per_residue,
+            "bounds": self.bounds,
+            "hidden": self.hidden,
+            "output": self.output,
+        }
+        return ModelFile("response", {"method": "prego", "features": self.properties.names}, arrays)
+
+    @classmethod
+    def from_file(cls, file: ModelFile) -> "Prego":
+        properties = Properties(list(file.meta["features"]), file.arrays["per_residue"])
+        return cls(properties, *(file.arrays[name] for name in ("bounds", "hidden", "output")))
+
+
+def to_unit_range(values: Floats, bounds: Floats) -> Floats:
+    scaled: Floats = np.clip((values - bounds[0]) / (bounds[1] - bounds[0]), 0, 1)
+    return scaled

@@ -1,0 +1,16 @@
+"""The rules of thumb that Searle 2015 compares PREGO with, after Bereman 2012."""
+
+import pandas as pd
+
+from skyline_tool.chemistry.batch import Floats, PeptideBatch
+from skyline_tool.models.response.encoding import among
+
+_ANYWHERE = 5 * among("P") - 10 * among("M") - among("NQ")
+_FIRST = -10 * among("QEC")
+
+
+class Rules:
+    def score(self, table: pd.DataFrame) -> Floats:
+        batch = PeptideBatch.from_proforma(table["sequence"])
+        first = batch.codes[batch.offsets[:-1]]
+        return batch.sum_by_peptide(_ANYWHERE[batch.codes]) + _FIRST[first]
