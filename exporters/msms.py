@@ -2,6 +2,7 @@
 
 import csv
 from collections.abc import Mapping
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -52,7 +53,7 @@ def _table(spectra: pd.DataFrame, peaks: pd.DataFrame) -> pd.DataFrame:
     bounds = np.searchsorted(peaks["precursor"], np.arange(len(spectra) + 1)).tolist()
 
     def lists(items: list[str]) -> list[str]:
-        return [";".join(items[start:end]) for start, end in zip(bounds, bounds[1:], strict=False)]
+        return [";".join(items[start:end]) for start, end in pairwise(bounds)]
 
     ions = zip(peaks["series"], peaks["ordinal"], peaks["ion_charge"], strict=True)
     matches = [f"{series}{n}" + (f"({z}+)" if z > 1 else "") for series, n, z in ions]

@@ -10,14 +10,14 @@ from numpy.typing import NDArray
 
 from skyline_tool.chemistry.batch import Floats, Ints, PeptideBatch
 from skyline_tool.chemistry.fragments import fragment_mz
+from skyline_tool.chemistry.spectra import MAX_MZ
 from skyline_tool.readers.libraries.library import Peaks, ranges
 
 TRAP_TOLERANCE_MZ = 0.5
 ACCURATE_TOLERANCE_MZ = 0.015
 ACCURATE_TOLERANCE_PPM = 30
-_ACCURATE_SHARE = 0.5
+_ACCURATE_SHARE = 0.45
 """A spectrum is accurate if the narrow tolerance keeps this share of the matched signal."""
-_MAX_MZ = 100_000.0
 _KINDS = (("y", 1), ("b", 1), ("y", 2), ("b", 2), ("y", 3), ("b", 3))
 """Series and charge, in the order in which they claim a peak."""
 _SERIES = np.array([series for series, _ in _KINDS])
@@ -29,12 +29,12 @@ def annotate(peptides: list[str], charges: Ints, peaks: Peaks) -> pd.DataFrame:
     spectrum, kind, ordinal, mz = _possible_ions(PeptideBatch.from_proforma(peptides), charges)
     owner = np.repeat(np.arange(len(peptides)), peaks.counts)
     usable = (peaks.intensity > 0) & np.isfinite(peaks.intensity)
-    usable &= (peaks.mz > 0) & (peaks.mz < _MAX_MZ - 1)
+    usable &= (peaks.mz > 0) & (peaks.mz < MAX_MZ - 1)
     # One axis for all spectra, so that a single search serves them all.
-    axis = owner[usable] * _MAX_MZ + peaks.mz[usable]
+    axis = owner[usable] * MAX_MZ + peaks.mz[usable]
     order = np.flatnonzero(usable)[np.argsort(axis, kind="stable")]
     axis = np.sort(axis, kind="stable")
-    centre = spectrum * _MAX_MZ + np.minimum(mz, _MAX_MZ - 0.5)
+    centre = spectrum * MAX_MZ + np.minimum(mz, MAX_MZ - 0.5)
     first = np.searchsorted(axis, centre - TRAP_TOLERANCE_MZ)
     counts = np.searchsorted(axis, centre + TRAP_TOLERANCE_MZ) - first
     ion, peak = np.repeat(np.arange(len(mz)), counts), order[ranges(first, counts)]
@@ -74,11 +74,14 @@ def _possible_ions(batch: PeptideBatch, charges: Ints) -> tuple[Ints, Ints, Ints
 def _is_accurate(
     owner: Ints, intensity: Floats, peak: Ints, close: NDArray[np.bool_], count: int
 ) -> NDArray[np.bool_]:
-    """Few libraries name their detector, and one library can mix several."""
+    """Few libraries name their detector, and one library can mix several.
+
+    Square roots keep one tall peak that happens to be close from deciding for an ion trap spectrum.
+    """
 
     def signal(matched: Ints) -> Floats:
         distinct = np.flatnonzero(np.bincount(matched))
-        return np.bincount(owner[distinct], intensity[distinct], count).astype(np.float64)
+        return np.bincount(owner[distinct], np.sqrt(intensity[distinct]), count).astype(np.float64)
 
     return signal(peak[close]) >= _ACCURATE_SHARE * signal(peak)
 
