@@ -34,6 +34,8 @@ _GROUP_TAGS = ("protein", "peptide_list", "protein_group")
 _TAGS = ("settings_summary", "peptide", "molecule", *_GROUP_TAGS)
 _NAMED_BY_SERIES = ("a", "b", "c", "x", "y", "z", "precursor")
 _MZ_TOLERANCE = 0.002
+_DECOY_STEP = 1.00045475
+"""A decoy's m/z is shifted by whole steps of the mean spacing of peptide masses."""
 
 _Levels = tuple[Level, ...]
 """Of a locator; empty if there is none."""
@@ -135,8 +137,8 @@ class _Document:
         except InputError as error:
             return {"problem": str(error)}
         mz = number(precursor, "precursor_mz")
-        error_mz = form.mz(charge) + whole_number(precursor, "decoy_mass_shift") - mz
-        if abs(error_mz) > _MZ_TOLERANCE and not self._average_precursors:
+        shift = whole_number(precursor, "decoy_mass_shift") * _DECOY_STEP
+        if abs(form.mz(charge) + shift - mz) > _MZ_TOLERANCE and not self._average_precursors:
             return {"problem": f"its m/z of {mz:.4f} does not fit its modifications"}
         return {"labelled": str(form)}
 
