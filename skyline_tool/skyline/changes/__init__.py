@@ -1,0 +1,43 @@
+"""The changes that Skypick makes to a document. None removes a target or a user's entry."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Protocol
+
+from skyline_tool.skyline.errors import NoAnswerError, RefusedError
+from skyline_tool.skyline.live_document import LiveDocument
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """Plain sentences for the user."""
+
+    done: list[str] = field(default_factory=list)
+    todo: list[str] = field(default_factory=list)
+
+
+class Change(Protocol):
+    @property
+    def by_hand(self) -> str:
+        """What the user can do if Skypick cannot."""
+
+    def plan(self, document: LiveDocument) -> list[str]: ...
+
+    def apply(self, document: LiveDocument, outcome: Outcome) -> None: ...
+
+
+def count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def apply_changes(changes: Sequence[Change], document: LiveDocument, outcome: Outcome) -> None:
+    for position, change in enumerate(changes):
+        try:
+            document.refresh()
+            change.apply(document, outcome)
+        except RefusedError as error:
+            outcome.todo.append(f"{error} {change.by_hand}")
+        except NoAnswerError as error:
+            outcome.todo.append(f"{error} Look at the document, and do by hand what it lacks.")
+            outcome.todo.extend(rest.by_hand for rest in changes[position:])
+            return
