@@ -82,7 +82,7 @@ class BlibWriter:
     """What has been written is looked up on disk, so memory does not grow with the library."""
 
     def __init__(self, database: sqlite3.Connection, name: str) -> None:
-        self._database, self._name = database, name
+        self._database, self._name = database, name or "library"
         self._proteins: dict[str, int] = {}
         self._sources: dict[str, int] = {}
         self._digest = hashlib.sha256()

@@ -69,6 +69,7 @@ def elements_of(stream: IO[bytes], name: str, tags: Collection[str]) -> Iterator
 
 
 def _parser(events: tuple[Any, ...], tags: list[str] | None = None) -> "etree.XMLPullParser[Any]":
+    # Leave `collect_ids` alone: turning it off makes libxml2 load an external DTD after all.
     return etree.XMLPullParser(
         events,
         tag=tags,
@@ -77,7 +78,6 @@ def _parser(events: tuple[Any, ...], tags: list[str] | None = None) -> "etree.XM
         no_network=True,
         remove_comments=True,
         remove_pis=True,
-        collect_ids=False,
     )
 
 

@@ -50,7 +50,8 @@ class Database:
 
     def row(self, query: str, *values: object) -> tuple[Any, ...]:
         """The first row; empty if there is none."""
-        return tuple(self._connection.execute(query, values).fetchone() or ())
+        with _explained(self.name):  # Peaks are read outside the block that opened the file.
+            return tuple(self._connection.execute(query, values).fetchone() or ())
 
     def chunks(
         self,
@@ -103,19 +104,23 @@ class Database:
 
 @contextmanager
 def open_database(path: Path) -> Iterator[Database]:
-    with ExitStack() as stack:
-        stored = _as_plain_file(path, stack)
-        name = display_name(path)
-        try:
-            connection = stack.enter_context(closing(sqlite3.connect(_uri(stored), uri=True)))
-            connection.text_factory = lambda text: text.decode("utf-8", "replace")
-            connection.executescript("PRAGMA trusted_schema = OFF; PRAGMA cell_size_check = ON;")
-            yield Database(connection, name)
-        except (sqlite3.Error, UnicodeDecodeError) as error:
-            raise InputError(
-                f"{name} cannot be read ({str(error)[:120]}). It is damaged, incomplete or still "
-                "being written; copy or build it again."
-            ) from None
+    with ExitStack() as stack, _explained(display_name(path)):
+        uri = _uri(_as_plain_file(path, stack))
+        connection = stack.enter_context(closing(sqlite3.connect(uri, uri=True)))
+        connection.text_factory = lambda text: text.decode("utf-8", "replace")
+        connection.executescript("PRAGMA trusted_schema = OFF; PRAGMA cell_size_check = ON;")
+        yield Database(connection, display_name(path))
+
+
+@contextmanager
+def _explained(name: str) -> Iterator[None]:
+    try:
+        yield
+    except (sqlite3.Error, UnicodeDecodeError) as error:
+        raise InputError(
+            f"{name} cannot be read ({str(error)[:120]}). It is damaged, incomplete or still "
+            "being written; copy or build it again."
+        ) from None
 
 
 def _as_plain_file(path: Path, stack: ExitStack) -> Path:
@@ -124,8 +129,14 @@ def _as_plain_file(path: Path, stack: ExitStack) -> Path:
         if path.is_file() and stream.read(len(SQLITE_MARK)) == SQLITE_MARK:
             return path
     copy = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="skypick-")), "library")
-    with open_binary(path) as source, copy.open("wb") as target:
-        shutil.copyfileobj(source, target)
+    try:
+        with open_binary(path) as source, copy.open("wb") as target:
+            shutil.copyfileobj(source, target)
+    except OSError as error:
+        raise InputError(
+            f"{display_name(path)} could not be unpacked into the temporary folder "
+            f"({error.strerror}). Unpack it yourself and give the result."
+        ) from None
     return copy
 
 

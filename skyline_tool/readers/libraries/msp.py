@@ -26,7 +26,7 @@ _TAG = re.compile(r"\([^()]*\)|\[[^\]]*\]|[^A-Z]")
 _PEAK_COUNT = re.compile(r"\nNum ?peaks:[ \t]*(\d{1,9})[ \t]*(?:\n|$)", re.IGNORECASE)
 _LINE_FIELD = re.compile(r"\n(\w+):[ \t]*([^\n]*)")
 _COMMENT_FIELD = re.compile(r'(?<!\S)(\w+)=(?:"([^"]*)"|(\S*))')
-_MODIFICATION = re.compile(r"[/(](-?\d{1,4}),([^,]*),(.+?)(?=\)?[/(]-?\d+,|\)?$)")
+_MODIFICATION = re.compile(r"/(-?\d{1,4}),([^,]*),([^/]+)")
 _FRAGMENTATION = re.compile(r"ethcd|etcid|hcd|cid|etd", re.IGNORECASE)
 _DETECTOR = re.compile("FTMS|ITMS|TOF")
 _GENE = re.compile(r"\bGN=(\S+)")
@@ -142,9 +142,11 @@ def _peptide(written: str, bare: str, mods: str | None, where: str) -> str:
     """Put `Mods=2/0,C,Carbamidomethyl/17,M,Oxidation` or `Mods=1(4,C,CAM)` into the sequence."""
     if mods is None:
         return written
-    placed = _MODIFICATION.findall(mods)
+    in_brackets = re.fullmatch(r"(\d+)\((.*)\)", mods)
+    slashed = f"{in_brackets[1]}/{in_brackets[2].replace(')(', '/')}" if in_brackets else mods
+    placed = _MODIFICATION.findall(slashed)
     letters, n_terminal = list(bare), ""
-    fits = re.split("[/(]", mods)[0] == str(len(placed))
+    fits = slashed.partition("/")[0] == str(len(placed))
     for number, residue, name in placed:
         position = int(number)
         if position == -1:

@@ -4,7 +4,7 @@ import base64
 import math
 import struct
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 from skyline_tool.readers.skyline_document.attributes import (
@@ -63,7 +63,8 @@ def read_transitions(precursor: Element, replicates: dict[str, int]) -> list[Tra
             transitions += [_from_message(one, len(replicates)) for one in _repeated(message)]
         except (ValueError, TypeError, IndexError, AttributeError, OverflowError, struct.error):
             raise DocumentError(packed, "the packed transitions are damaged") from None
-    return transitions
+    charge = whole_number(precursor, "charge")  # A precursor ion does not repeat it.
+    return [one if one.charge else replace(one, charge=charge) for one in transitions]
 
 
 def read_peaks(parent: Element, tag: str, replicates: dict[str, int]) -> list[Peak]:
