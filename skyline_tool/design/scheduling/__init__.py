@@ -1,0 +1,1 @@
+"""Choosing peptides and injections so that the load never exceeds the limit."""

@@ -1,0 +1,56 @@
+"""From a choice in parts to a choice of whole peptides."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from skyline_tool.chemistry.batch import Floats
+from skyline_tool.design.scheduling.packing import Packing
+from skyline_tool.design.scheduling.problem import Bools, Problem
+from skyline_tool.design.scheduling.relaxation import FINE_UP_TO, Relaxation, costs, relax
+
+_MAX_ROUNDS = 16
+_MANY = 600
+_RESERVES = 600
+
+
+def round_off(problem: Problem, relaxation: Relaxation) -> Bools:
+    cost = costs(problem, relaxation.price)
+    shares = [relaxation.share]
+    if len(problem) <= FINE_UP_TO:
+        shares.append(_dive(problem, relaxation))
+    return max((_repaired(problem, share, cost) for share in shares), key=problem.goals)
+
+
+def _dive(problem: Problem, relaxation: Relaxation) -> Floats:
+    """Fix the largest fractions and solve again for what is left, which is a far smaller job."""
+    fixed, share, loss = Packing(problem), relaxation.share.copy(), relaxation.loss.copy()
+    is_open = np.ones(len(problem), dtype=np.bool_)
+    for _ in range(_MAX_ROUNDS):
+        partial = np.flatnonzero((share > 0) & (share < 1))
+        if not len(partial):
+            break
+        largest = partial[np.argsort(-share[partial], kind="stable")]
+        # Bold steps while solving is dear, careful ones at the end.
+        step = 2 + int(len(partial) * (0.4 if len(partial) > _MANY else 0.15))
+        for items in (np.flatnonzero(share == 1), largest[:step]):
+            fixed.fill(items, problem.max_peptides)
+            is_open[items] = False
+        passed_over = np.flatnonzero(is_open & (share == 0))
+        reserves = np.argsort(loss[passed_over], kind="stable")[:_RESERVES]
+        kept = fixed.chosen | (is_open & (share > 0))
+        kept[passed_over[reserves]] = True
+        items = np.flatnonzero(kept)
+        rest = relax(replace(problem, pinned=fixed.chosen).only(items))
+        share[:] = 0
+        share[items], loss[items] = rest.share, rest.loss
+    return share
+
+
+def _repaired(problem: Problem, share: Floats, cost: Floats) -> Bools:
+    packing, order = Packing(problem), np.lexsort((cost, -share))
+    packing.fill(order[share[order] == 1], problem.max_peptides)
+    for wanted in (1, problem.min_peptides):
+        packing.fill(order[share[order] > 0], wanted)
+    packing.improve(cost)
+    return packing.chosen
