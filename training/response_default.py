@@ -11,11 +11,11 @@ from skyline_tool.models.response.measurements import groups, is_usual_candidate
 from skyline_tool.models.response.network import Adam, Network
 from training.response_data import FRAGMENT_LEVEL, LIBRARY, NAVARRO
 
-NETWORKS = 2
+NETWORKS = 5
 HIDDEN = (128, 64)
-EPOCHS, BATCH_ROWS = 6, 512
-OPTIMISER = Adam(rate=0.003, weight_decay=0.1, dropout=0.1)
-STUDY_WEIGHT = dict.fromkeys(FRAGMENT_LEVEL, 3.0) | {LIBRARY: 0.5}
+EPOCHS, BATCH_ROWS = 12, 512
+OPTIMISER = Adam(rate=0.004, weight_decay=0.4, dropout=0.12)
+STUDY_WEIGHT = dict.fromkeys(FRAGMENT_LEVEL, 2.0) | {LIBRARY: 0.2}
 UNUSUAL_WEIGHT = 0.3
 """Of long, short and miscleaved peptides, which are seldom candidates."""
 
@@ -28,11 +28,10 @@ def _mixture(outputs: list[Output]) -> Floats:
     other_fragment_level = set(FRAGMENT_LEVEL) - set(NAVARRO)
     ms1 = {study for study, _ in outputs} - {*FRAGMENT_LEVEL, LIBRARY}
     shares = (
-        (NAVARRO, OBSERVED, 0.35),
+        (NAVARRO, OBSERVED, 0.45),
         (NAVARRO, ALL, 0.2),
         (other_fragment_level, OBSERVED, 0.2),
-        (other_fragment_level, ALL, 0.05),
-        (ms1, OBSERVED, 0.2),
+        (ms1, OBSERVED, 0.15),
     )
     mixture = np.zeros(len(outputs))
     for studies, wanted, share in shares:
@@ -78,4 +77,7 @@ def train_default(corpus: pd.DataFrame, chemistry: Chemistry, seed: int) -> Defa
         network.layers[-1][0][:] *= 0.1
         fit(network, examples, OPTIMISER, steps, BATCH_ROWS, rng)
         networks.append(network.mixed(_mixture(outputs)[:, None]))
-    return DefaultModel(encoder, networks)
+    model = DefaultModel(encoder, networks)
+    peptides = corpus.drop_duplicates("sequence").iloc[::10]
+    typical = model.score(peptides[is_usual_candidate(peptides["sequence"])])
+    return model.rescaled(typical.mean(), typical.std())

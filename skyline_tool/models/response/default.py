@@ -8,7 +8,8 @@ import pandas as pd
 from skyline_tool.chemistry.batch import Floats, PeptideBatch
 from skyline_tool.models.files import ModelFile
 from skyline_tool.models.response.default_features import Chemistry, placed_residues
-from skyline_tool.models.response.encoding import Matrix, by_chunk
+from skyline_tool.models.response.encoding import Matrix, by_chunk, to_unit_score
+from skyline_tool.models.response.metrics import permutation_importance
 from skyline_tool.models.response.network import Network, Scaler
 
 
@@ -22,13 +23,11 @@ class Encoder:
         properties = chemistry.properties(PeptideBatch.from_proforma(table["sequence"]))
         return cls(chemistry, Scaler.fit(np.array(list(properties.values())).T))
 
-    def blocks(self, table: pd.DataFrame) -> dict[str, Matrix]:
-        """The networks' input columns, by the feature that they stand for."""
+    def widths(self, table: pd.DataFrame) -> dict[str, int]:
+        """How many input columns each feature takes, in order."""
         batch = PeptideBatch.from_proforma(table["sequence"])
-        properties = self.chemistry.properties(batch)
-        scaled = self.scaler(np.array(list(properties.values())).T)
-        columns = {name: scaled[:, [column]] for column, name in enumerate(properties)}
-        return columns | placed_residues(table, batch)
+        placed = {name: block.shape[1] for name, block in placed_residues(table, batch).items()}
+        return dict.fromkeys(self.chemistry.properties(batch), 1) | placed
 
     def __call__(self, table: pd.DataFrame) -> Matrix:
         batch = PeptideBatch.from_proforma(table["sequence"])
@@ -42,7 +41,23 @@ class DefaultModel:
     networks: list[Network]
 
     def score(self, table: pd.DataFrame) -> Floats:
+        """In standard deviations from a typical tryptic peptide of 7 to 25 residues."""
         return by_chunk(table, lambda chunk: self.from_inputs(self.encoder(chunk)))
+
+    def unit_scores(self, raw: Floats) -> Floats:
+        # Only the best sixth or so of a protein's peptides are high responders.
+        return to_unit_score(1.5 * (raw - 1))
+
+    def importance(self, table: pd.DataFrame) -> "pd.Series[float]":
+        widths = self.encoder.widths(table.head(1))
+        return permutation_importance(self.from_inputs, self.encoder(table), widths)
+
+    def rescaled(self, centre: float, spread: float) -> "DefaultModel":
+        """The model that scores `(score - centre) / spread`."""
+        networks = [network.mixed(np.array([[1 / spread]])) for network in self.networks]
+        for network in networks:
+            network.layers[-1][1][:] -= centre / spread
+        return DefaultModel(self.encoder, networks)
 
     def from_inputs(self, inputs: Matrix) -> Matrix:
         scores: Matrix = np.mean([network(inputs)[:, 0] for network in self.networks], axis=0)

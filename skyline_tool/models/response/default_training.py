@@ -10,15 +10,22 @@ from functools import partial
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from skyline_tool.chemistry.batch import Floats, Ints
+from skyline_tool.messages import progress
+from skyline_tool.models.response.default import DefaultModel
 from skyline_tool.models.response.default_features import FLANK_COLUMNS
 from skyline_tool.models.response.encoding import Matrix
-from skyline_tool.models.response.measurements import relative_intensity, scaled_rank
+from skyline_tool.models.response.measurements import groups, relative_intensity, scaled_rank
 from skyline_tool.models.response.network import Adam, Batch, Network
+from skyline_tool.models.response.splits import folds
 
 _FLANKS_HIDDEN = 0.15
 """The share of peptides shown without flanks, so that the model also works with no FASTA."""
+_TUNING_RATES = (0.0, 1e-4, 5e-4, 2e-3)
+_TUNING_EPOCHS, _TUNING_ROWS = 4, 128
+_TUNING_STEPS = (100, 1000)
 
 
 @dataclass(frozen=True)
@@ -46,6 +53,39 @@ def fit(
 ) -> None:
     batches = _batches(examples, batch_rows, rng)
     optimiser.fit(network, (next(batches) for _ in range(steps)), steps, rng)
+
+
+def fine_tune(base: DefaultModel, table: pd.DataFrame, seed: int) -> DefaultModel:
+    """Train onwards, as hard as a fifth of the proteins, held back for the purpose, shows to help."""
+    rng = np.random.default_rng(seed)
+    table = table.assign(target=strength(table)).dropna(subset="target")
+    inputs, protein = base.encoder(table), groups(table)
+    scores = base.from_inputs(inputs)
+    target = (table[["target"]] / table["target"].std()).to_numpy(dtype=np.float32)
+    held = folds(table, 5, rng) == 0
+
+    def examples(rows: NDArray[np.bool_]) -> Examples:
+        return Examples(inputs[rows], protein[rows], target[rows], np.ones_like(target[rows]))
+
+    def tuned(start: Network, rate: float, lessons: Examples) -> Network:
+        network = Network(start.sizes, start.parameters)
+        steps = int(np.clip(_TUNING_EPOCHS * len(lessons.inputs) // _TUNING_ROWS, *_TUNING_STEPS))
+        if rate:
+            fit(network, lessons, Adam(rate, 0.0, 0.15), steps, _TUNING_ROWS, rng)
+        return network
+
+    def misfit(rate: float) -> float:
+        outputs = tuned(base.networks[0], rate, examples(~held))(inputs[held])
+        pairs = pd.DataFrame(np.hstack([outputs, target[held]]))
+        within = (pairs - pairs.groupby(protein[held]).transform("mean")).to_numpy().T
+        return -float(within[0] @ within[1] / (np.linalg.norm(within[0]) + 1e-9))
+
+    rate, networks = min(_TUNING_RATES, key=misfit), list[Network]()
+    for network in base.networks:
+        networks.append(tuned(network, rate, examples(np.ones_like(held))))
+        progress("Training", len(networks), len(base.networks))
+    model = DefaultModel(base.encoder, networks)
+    return model.rescaled(float(np.mean(model.from_inputs(inputs) - scores)), 1.0)
 
 
 def _batches(examples: Examples, size: int, rng: np.random.Generator) -> Iterator[Batch]:

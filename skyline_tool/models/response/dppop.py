@@ -10,8 +10,9 @@ from skyline_tool.messages import progress
 from skyline_tool.models.files import ModelFile
 from skyline_tool.models.response.dppop_features import NAMES, DppopFeatures
 from skyline_tool.models.response.encoding import Matrix, by_chunk
-from skyline_tool.models.response.measurements import folds, relative_intensity
+from skyline_tool.models.response.measurements import relative_intensity
 from skyline_tool.models.response.network import Batch, Network, Scaler
+from skyline_tool.models.response.splits import folds
 
 SIZES = (len(NAMES), *[128] * 5, 1)
 EPOCHS = 10
@@ -39,7 +40,10 @@ class Dppop:
             best > _SMALLEST_BEST, raw / np.maximum(best, _SMALLEST_BEST), 1 + raw - best
         )
 
-    def first_layer_importance(self, table: pd.DataFrame) -> "pd.Series[float]":
+    def unit_scores(self, raw: Floats) -> Floats:
+        return np.exp(2 * np.clip(raw - 1, -10, 0))
+
+    def importance(self, table: pd.DataFrame) -> "pd.Series[float]":
         """The paper's measure: each feature's positive shares of the first layer's units."""
         weights, bias = self.network.layers[0]
         inputs = self.inputs(table)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from functools import cache
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -21,6 +22,14 @@ _FLANK_CODE_OF_BYTE = CODE_OF_BYTE.copy()
 _FLANK_CODE_OF_BYTE[ord(PROTEIN_END)] = PAST_END
 _CHUNK_ROWS = 8192
 """Few enough for a chunk's features to stay in the processor's cache."""
+
+
+def sigmoid(values: NDArray[Any]) -> NDArray[Any]:
+    return 0.5 + 0.5 * np.tanh(0.5 * values)
+
+
+def to_unit_score(log_odds: Floats) -> Floats:
+    return np.maximum(sigmoid(log_odds), 1e-9)
 
 
 def among(letters: str) -> Floats:

@@ -33,6 +33,9 @@ class ResponseModel(Protocol):
         `-` past the protein's end, or empty if it is unknown.
         """
 
+    def unit_scores(self, raw: Floats) -> Floats:
+        """A fixed, rising map of this model's scores into (0, 1]."""
+
 
 def shipped_path(name: str) -> Path:
     return SHIPPED / f"response-{name}.skymodel"

@@ -9,13 +9,10 @@ import pandas as pd
 
 from skyline_tool.chemistry.batch import Floats, Ints
 from skyline_tool.chemistry.digestion import ENZYMES, count_missed_cleavages, digest
-from skyline_tool.models.response.metrics import MIN_OBSERVED
 
 COLUMNS = ["study", "protein", "sequence", "before", "after", "intensity"]
 MIN_LENGTH, MAX_LENGTH = 7, 25
 TRYPSIN = ENZYMES["trypsin"]
-MIN_PROTEINS = 10
-POOL_SIZE = 10
 
 
 def groups(table: pd.DataFrame) -> Ints:
@@ -66,29 +63,3 @@ def with_unobserved(table: pd.DataFrame, candidates: pd.DataFrame) -> pd.DataFra
     possible = measured.merge(candidates, on="protein").assign(intensity=0.0)
     both = pd.concat([table[COLUMNS], possible[COLUMNS]])
     return both.drop_duplicates(["study", "protein", "sequence"], ignore_index=True)
-
-
-def folds(table: pd.DataFrame, count: int, rng: np.random.Generator) -> Ints:
-    """Deal whole proteins into folds, or peptides where there are too few proteins for that."""
-    unit = pd.factorize(table["sequence" if _is_one_mixture(table) else "protein"])[0]
-    dealt = np.bincount(unit, observed_in_protein(table) >= MIN_OBSERVED) > 0
-    # Those that can be judged are dealt first, so that every fold gets its share of them.
-    turn = np.argsort(np.argsort(rng.random(len(dealt)) - dealt))
-    return (turn[unit] % count).astype(np.int64)
-
-
-def _is_one_mixture(table: pd.DataFrame) -> bool:
-    judged = table["protein"][observed_in_protein(table) >= MIN_OBSERVED]
-    return judged.nunique() < MIN_PROTEINS
-
-
-def in_pools(table: pd.DataFrame, rng: np.random.Generator) -> pd.DataFrame:
-    """Split a mixture of peptides into protein-sized pools at random, so that picks can be judged.
-
-    A table of enough real proteins comes back as it is.
-    """
-    if not _is_one_mixture(table):
-        return table
-    turn = pd.Series(rng.random(len(table))).groupby(groups(table)).rank().to_numpy(np.int64)
-    pool = turn % np.maximum(1, observed_in_protein(table) // POOL_SIZE).astype(np.int64)
-    return table.assign(protein=table["protein"] + " #" + pool.astype(str))

@@ -1,10 +1,12 @@
 """How well scores pick each protein's strongest peptides: the measures of both papers."""
 
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from skyline_tool.chemistry.batch import Floats, Ints
 
@@ -12,6 +14,7 @@ MIN_OBSERVED = 5
 MAX_PICKS = 10
 NDCG_DEPTH = 4
 _TIE_SHUFFLES = 20
+_ENOUGH_PEPTIDES = 50
 
 
 @dataclass(frozen=True)
@@ -20,6 +23,14 @@ class Accuracy:
     """For 1, 2, 3... picks, the share of proteins with a high responder among them."""
     ndcg: Floats
     """nDCG@4 of each protein."""
+    spearman: float
+    """The correlation of scores and intensities, each ranked within its protein."""
+
+
+def fewest_observed(counts: NDArray[Any]) -> int:
+    """How many observed peptides make a protein count: 5, or fewer if hardly any has that many."""
+    enough = min(_ENOUGH_PEPTIDES, counts[counts >= 2].sum() / 2)
+    return max(n for n in range(2, MIN_OBSERVED + 1) if counts[counts >= n].sum() >= enough)
 
 
 class Ranking:
@@ -31,12 +42,14 @@ class Ranking:
     def __init__(self, proteins: ArrayLike, intensities: ArrayLike) -> None:
         measured = np.asarray(intensities, dtype=np.float64)
         codes = pd.factorize(np.asarray(proteins))[0]
-        self.rows = np.flatnonzero(np.bincount(codes, measured > 0)[codes] >= MIN_OBSERVED)
+        observed = np.bincount(codes, measured > 0)
+        self.min_observed = fewest_observed(observed)
+        self.rows = np.flatnonzero(observed[codes] >= self.min_observed)
         self._protein = pd.factorize(codes[self.rows])[0]
         sizes = np.bincount(self._protein)
         self._starts = np.cumsum(sizes) - sizes
         self.proteins = len(sizes)
-        measured = measured[self.rows]
+        self._measured = measured = measured[self.rows]
         place = self._places(measured)
         self._is_high = (place < np.maximum(1, sizes // 5)[self._protein]) & (measured > 0)
         self._gain = measured / np.bincount(self._protein, measured * (place == 0))[self._protein]
@@ -53,21 +66,44 @@ class Ranking:
         gains = self._gain * (places < NDCG_DEPTH) / np.log2(places + 2)
         return np.bincount(self._protein, gains).astype(np.float64)
 
-    def accuracy(self, scores: ArrayLike, shuffles: int = _TIE_SHUFFLES) -> Accuracy:
+    def _pick_curve(self, places: Ints) -> Floats:
+        first_hit = np.full(self.proteins, MAX_PICKS)
+        np.minimum.at(first_hit, self._protein[self._is_high], places[self._is_high])
+        curve: Floats = (first_hit[:, None] <= np.arange(MAX_PICKS)).sum(axis=0) / self.proteins
+        return curve
+
+    def area_under_pick_curve(self, scores: Floats) -> float:
+        return (
+            float(self._pick_curve(self._places(scores[self.rows])).sum()) if self.proteins else 0
+        )
+
+    def _centred_ranks(self, values: Floats) -> Floats:
+        by_protein = pd.Series(values).groupby(self._protein)
+        return ((by_protein.rank() - 0.5) / by_protein.transform("size") - 0.5).to_numpy(np.float64)
+
+    def accuracy(self, scores: ArrayLike) -> Accuracy:
         """Ties are broken at random and averaged, so the order of the rows earns nothing."""
         values = np.asarray(scores, dtype=np.float64)[self.rows]
         rng = np.random.default_rng(0)
-        curves, ndcgs = [], []
-        for _ in range(shuffles):
-            places = self._places(values, rng.random(len(values)))
-            first_hit = np.full(self.proteins, MAX_PICKS)
-            np.minimum.at(first_hit, self._protein[self._is_high], places[self._is_high])
-            curves.append((first_hit[:, None] <= np.arange(MAX_PICKS)).mean(axis=0))
-            ndcgs.append(self._dcg(places) / self._ideal)
-        return Accuracy(np.mean(curves, axis=0), np.mean(ndcgs, axis=0))
+        orders = [self._places(values, rng.random(len(values))) for _ in range(_TIE_SHUFFLES)]
+        scored, measured = self._centred_ranks(values), self._centred_ranks(self._measured)
+        norm = float(np.linalg.norm(scored) * np.linalg.norm(measured))
+        return Accuracy(
+            np.mean([self._pick_curve(places) for places in orders], axis=0),
+            np.mean([self._dcg(places) for places in orders], axis=0) / self._ideal,
+            float(scored @ measured) / norm if norm else 0.0,
+        )
 
 
-def spearman(first: ArrayLike, second: ArrayLike) -> float:
-    """0 if either is constant."""
-    ranks = pd.DataFrame({"first": np.asarray(first), "second": np.asarray(second)}).rank()
-    return float(np.nan_to_num(ranks.corr().to_numpy()[0, 1]))
+def permutation_importance(
+    predict: Callable[[NDArray[Any]], NDArray[Any]], inputs: NDArray[Any], widths: Mapping[str, int]
+) -> "pd.Series[float]":
+    """How far scores move (root mean square) when each feature's columns are shuffled."""
+    shuffled = inputs[np.random.default_rng(0).permutation(len(inputs))]
+    scores, moves, start = predict(inputs), {}, 0
+    for name, width in widths.items():
+        changed = inputs.copy()
+        changed[:, start : start + width] = shuffled[:, start : start + width]
+        moves[name] = float(np.sqrt(np.mean((predict(changed) - scores) ** 2)))
+        start += width
+    return pd.Series(moves)

@@ -1,16 +1,22 @@
 """PREGO (Searle 2015): a few peptide properties and one small sigmoid network."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from skyline_tool.chemistry.batch import Floats, PeptideBatch
 from skyline_tool.chemistry.residues import MASS_OF_CODE, OTHER
 from skyline_tool.models.files import ModelFile
-from skyline_tool.models.response.encoding import aaindex_pool, among, by_chunk, residue_counts
+from skyline_tool.models.response.encoding import (
+    aaindex_pool,
+    among,
+    by_chunk,
+    residue_counts,
+    sigmoid,
+    to_unit_score,
+)
+from skyline_tool.models.response.metrics import permutation_importance
 
 # Mass is without water, a constant that the scaling to 0-1 would remove.
 _SUMMED = {
@@ -43,10 +49,6 @@ class Properties:
         return np.divide(values, batch.lengths[:, None], out=values, where=is_mean)
 
 
-def sigmoid(values: NDArray[Any]) -> NDArray[Any]:
-    return 0.5 + 0.5 * np.tanh(0.5 * values)
-
-
 @dataclass(frozen=True)
 class Prego:
     properties: Properties
@@ -59,6 +61,13 @@ class Prego:
     def score(self, table: pd.DataFrame) -> Floats:
         """log10(p / (1 - p)) of the output unit, which is its input over ln 10."""
         return by_chunk(table, lambda chunk: self.from_inputs(self._inputs(chunk)))
+
+    def unit_scores(self, raw: Floats) -> Floats:
+        return to_unit_score(raw * np.log(10))
+
+    def importance(self, table: pd.DataFrame) -> "pd.Series[float]":
+        widths = dict.fromkeys(self.properties.names, 1)
+        return permutation_importance(self.from_inputs, self._inputs(table), widths)
 
     def _inputs(self, table: pd.DataFrame) -> Floats:
         return to_unit_range(self.properties(table), self.bounds)

@@ -5,10 +5,11 @@ import pandas as pd
 
 from skyline_tool.chemistry.batch import Floats
 from skyline_tool.messages import InputError, progress
-from skyline_tool.models.response.encoding import Matrix
-from skyline_tool.models.response.measurements import folds, groups, in_pools, scaled_rank
+from skyline_tool.models.response.encoding import Matrix, sigmoid
+from skyline_tool.models.response.measurements import groups, scaled_rank
 from skyline_tool.models.response.metrics import Ranking
-from skyline_tool.models.response.prego import Prego, Properties, sigmoid, to_unit_range
+from skyline_tool.models.response.prego import Prego, Properties, to_unit_range
+from skyline_tool.models.response.splits import folds, in_pools
 
 RESTARTS = 1000
 MAX_REDUNDANCY = 0.3
@@ -66,10 +67,7 @@ def train_prego(table: pd.DataFrame, seed: int, restarts: int = RESTARTS) -> Pre
 
     ranking = Ranking(groups(validation), validation["intensity"])
     shown = to_unit_range(properties(validation), bounds)
-    return max(
-        candidates,
-        key=lambda model: ranking.accuracy(model.from_inputs(shown), shuffles=1).pick_curve.sum(),
-    )
+    return max(candidates, key=lambda one: ranking.area_under_pick_curve(one.from_inputs(shown)))
 
 
 def _train_together(

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from skyline_tool.chemistry.batch import Floats, PeptideBatch
-from skyline_tool.models.response.encoding import among
+from skyline_tool.models.response.encoding import among, to_unit_score
 
 _ANYWHERE = 5 * among("P") - 10 * among("M") - among("NQ")
 _FIRST = -10 * among("QEC")
@@ -14,3 +14,6 @@ class Rules:
         batch = PeptideBatch.from_proforma(table["sequence"])
         first = batch.codes[batch.offsets[:-1]]
         return batch.sum_by_peptide(_ANYWHERE[batch.codes]) + _FIRST[first]
+
+    def unit_scores(self, raw: Floats) -> Floats:
+        return to_unit_score(raw / 10)
