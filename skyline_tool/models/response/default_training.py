@@ -56,7 +56,7 @@ def fit(
 
 
 def fine_tune(base: DefaultModel, table: pd.DataFrame, seed: int) -> DefaultModel:
-    """Train onwards, as hard as a fifth of the proteins, held back for the purpose, shows to help."""
+    """Train onwards, at the rate that does best on a fifth of the proteins, held back."""
     rng = np.random.default_rng(seed)
     table = table.assign(target=strength(table)).dropna(subset="target")
     inputs, protein = base.encoder(table), groups(table)

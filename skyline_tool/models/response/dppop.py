@@ -52,7 +52,10 @@ class Dppop:
             alone = np.outer(column, weights[feature]) + bias
             activation[feature] = np.maximum(alone, 0).mean(axis=0)
             size[feature] = np.abs(alone).mean(axis=0)
-        return pd.Series((activation / size.sum(axis=0)).sum(axis=1), index=NAMES)
+        shares = (activation / size.sum(axis=0)).sum(axis=1)
+        return pd.Series(
+            shares, NAMES, name="Each feature's share of the first layer's activation."
+        )
 
     def to_file(self) -> ModelFile:
         arrays = self.scaler.to_arrays() | {

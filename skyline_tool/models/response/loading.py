@@ -60,6 +60,11 @@ def load_response_model(name_or_path: str) -> ResponseModel:
     return model
 
 
+def shipped_cleavage_matrix() -> Floats:
+    with open_model(shipped_path("dppop"), "response") as file:
+        return Dppop.from_file(file).features.cleavage
+
+
 def _try_out(model: ResponseModel) -> None:
     """Arrays that do not fit together then fail here, where the file can be named."""
     probe = pd.DataFrame({"protein": [""], "sequence": "LVNELTEFAK", "before": "K", "after": "T"})

@@ -81,17 +81,21 @@ class Ranking:
         by_protein = pd.Series(values).groupby(self._protein)
         return ((by_protein.rank() - 0.5) / by_protein.transform("size") - 0.5).to_numpy(np.float64)
 
+    def spearman(self, scores: ArrayLike) -> float:
+        scored = self._centred_ranks(np.asarray(scores, dtype=np.float64)[self.rows])
+        measured = self._centred_ranks(self._measured)
+        norm = float(np.linalg.norm(scored) * np.linalg.norm(measured))
+        return float(scored @ measured) / norm if norm else 0.0
+
     def accuracy(self, scores: ArrayLike) -> Accuracy:
         """Ties are broken at random and averaged, so the order of the rows earns nothing."""
         values = np.asarray(scores, dtype=np.float64)[self.rows]
         rng = np.random.default_rng(0)
         orders = [self._places(values, rng.random(len(values))) for _ in range(_TIE_SHUFFLES)]
-        scored, measured = self._centred_ranks(values), self._centred_ranks(self._measured)
-        norm = float(np.linalg.norm(scored) * np.linalg.norm(measured))
         return Accuracy(
             np.mean([self._pick_curve(places) for places in orders], axis=0),
             np.mean([self._dcg(places) for places in orders], axis=0) / self._ideal,
-            float(scored @ measured) / norm if norm else 0.0,
+            self.spearman(scores),
         )
 
 
@@ -106,4 +110,4 @@ def permutation_importance(
         changed[:, start : start + width] = shuffled[:, start : start + width]
         moves[name] = float(np.sqrt(np.mean((predict(changed) - scores) ** 2)))
         start += width
-    return pd.Series(moves)
+    return pd.Series(moves, name="How far scores move when a feature is shuffled.")

@@ -1,0 +1,35 @@
+"""From chosen peptides to the files that order and use a QconCAT."""
+
+import textwrap
+from collections.abc import Sequence
+from pathlib import Path
+
+from exporters.atomic import atomic_folder
+from exporters.tables import write_table
+from skyline_tool.chemistry.modifications import parse_fixed_mods
+from skyline_tool.design.qconcat import Qconcat, design_qconcat
+from skyline_tool.models.response.loading import shipped_cleavage_matrix
+from skyline_tool.readers.chosen_peptides import read_chosen_peptides
+
+
+def qconcat(
+    source: Path,
+    per_protein: int | None = None,
+    leader: str = "",
+    tail: str = "",
+    fixed_mods: str = "Carbamidomethyl@C",
+) -> Qconcat:
+    fixed = parse_fixed_mods(fixed_mods)
+    chosen = read_chosen_peptides(source, per_protein)
+    return design_qconcat(chosen, shipped_cleavage_matrix(), fixed, leader.upper(), tail.upper())
+
+
+def write_qconcat(result: Qconcat, folder: Path, inputs: Sequence[Path] = ()) -> None:
+    masses = " ".join(f"mass_{label}={mass:.2f}" for label, mass in result.masses.items())
+    lines = [
+        f">QconCAT peptides={len(result.peptides)} {masses}",
+        *textwrap.wrap(result.sequence, 60),
+    ]
+    with atomic_folder(folder, inputs) as staged:
+        (staged / "qconcat.fasta").write_text("\n".join([*lines, ""]), "utf-8", newline="\n")
+        write_table(result.peptides.round(5), staged / "qconcat.csv")
