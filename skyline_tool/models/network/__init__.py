@@ -1,0 +1,1 @@
+"""What the retention and fragment networks share: encoding, layers and batching, in NumPy."""
