@@ -21,7 +21,13 @@ _CREATE_TIME = "Thu Jan  1 00:00:00 1970"
 """Skyline does not read it, and a real time would make equal libraries differ."""
 _MODIFIED_SEQUENCE = re.compile(r"(?:[A-Z](?:\[[+-]\d+(?:\.\d+)?\])?)+")
 _MASS_TAG = re.compile(r"\[([^\]]*)\]")
-_OPTIONAL = {"rt": np.nan, "protein": "", "score": np.nan, "ion_mobility": np.nan, "source": ""}
+_OPTIONAL: dict[str, Any] = {
+    "rt": np.nan,
+    "protein": "",
+    "score": np.nan,
+    "ion_mobility": np.nan,
+    "source": "",
+}
 
 _SETUP = """
 PRAGMA journal_mode = OFF;

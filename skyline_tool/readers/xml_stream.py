@@ -89,7 +89,7 @@ def _root(stream: IO[bytes]) -> Element | None:
         except etree.XMLSyntaxError:
             broken = True  # A fault after the root's start is reported by the full reading.
         for _, element in parser.read_events():
-            return element  # type: ignore[no-any-return]
+            return element
     return None
 
 

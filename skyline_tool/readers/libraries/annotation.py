@@ -89,4 +89,4 @@ def _is_accurate(
 def _firsts(groups: Ints, rank: Floats) -> Ints:
     """The place of the lowest rank in each group, in the order of the groups."""
     order = np.lexsort((rank, groups))
-    return order[np.diff(groups[order], prepend=-1) != 0]
+    return order[np.flatnonzero(np.diff(groups[order], prepend=-1))]

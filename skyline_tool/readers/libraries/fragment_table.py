@@ -70,7 +70,7 @@ def read_fragment_table(
         firsts = np.unique(groups, return_index=True)[1]
         known = len(numbers)
         distinct = keys.iloc[firsts].itertuples(index=False, name=None)
-        number = np.array([numbers.setdefault(key, len(numbers)) for key in distinct], np.int32)
+        number = np.array([numbers.setdefault(key, len(numbers)) for key in distinct], np.int64)
         new = firsts[number >= known]
         first_rows = Rows(rows.name, rows.separator, rows.frame.iloc[new])
         spectra.append(keys.iloc[new].join(_details(first_rows, captions)))
@@ -138,4 +138,5 @@ def _plain_ions(rows: Rows, captions: Captions, owner: Ints) -> tuple[Ints, Floa
     keep &= rows.text(captions["loss"]).isin(["", "noloss", "NoLoss", "NOLOSS", "0"])
     if captions["detecting"]:
         keep &= rows.flags(captions["detecting"])
-    return owner[keep.to_numpy()], mz[keep].to_numpy(), intensity[keep].to_numpy()
+    places = np.flatnonzero(keep)
+    return owner[places], np.asarray(mz)[places], np.asarray(intensity)[places]

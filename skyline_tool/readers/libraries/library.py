@@ -3,7 +3,7 @@
 from collections.abc import Callable, Collection, Generator
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -43,7 +43,7 @@ class LibraryFilters:
     """The lowest Andromeda score."""
 
 
-SPECTRUM_COLUMNS: dict[str, object] = {
+SPECTRUM_COLUMNS: dict[str, Any] = {
     "text": "",  # The modified peptide as the file spells it; empty for a small molecule.
     "charge": 0,
     "mz": np.nan,
@@ -100,4 +100,5 @@ def error_quality(probability: "pd.Series[float] | Floats") -> NDArray[np.float6
 
 def ranges(starts: Ints, counts: Ints) -> Ints:
     """The runs `start, start + 1, ...` of these lengths, end to end."""
-    return np.arange(counts.sum()) + np.repeat(starts - (np.cumsum(counts) - counts), counts)
+    shifts = np.repeat(starts - (np.cumsum(counts) - counts), counts)
+    return np.arange(len(shifts)) + shifts

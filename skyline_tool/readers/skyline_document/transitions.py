@@ -16,7 +16,6 @@ from skyline_tool.readers.skyline_document.attributes import (
 from skyline_tool.readers.xml_stream import Element
 
 _ION_TYPES = dict(enumerate(["a", "b", "c", "x", "y", "z", "precursor", "custom", "zh", "zhh"], 1))
-_PEAK_ATTRIBUTES = ("retention_time", "start_time", "end_time", "fwhm", "area")
 _VARINT, _DOUBLE, _BYTES, _FLOAT = 0, 1, 2, 5
 _read_double, _read_float = struct.Struct("<d").unpack_from, struct.Struct("<f").unpack_from
 
@@ -72,7 +71,11 @@ def read_peaks(parent: Element, tag: str, replicates: dict[str, int]) -> list[Pe
     return [
         Peak(
             replicates.setdefault(peak.get("replicate", ""), len(replicates)),
-            *[number(peak, name) for name in _PEAK_ATTRIBUTES],  # type: ignore[call-arg]
+            number(peak, "retention_time"),
+            number(peak, "start_time"),
+            number(peak, "end_time"),
+            number(peak, "fwhm"),
+            number(peak, "area"),
             number(peak, "mass_error_ppm"),
             number(peak, "qvalue"),
             peak.get("truncated", "0") not in ("0", "false"),

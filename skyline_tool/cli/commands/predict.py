@@ -1,0 +1,85 @@
+"""skypick predict"""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+from skyline_tool.cli.app import app
+from skyline_tool.cli.console import say
+
+
+def _option(panel: str, metavar: str, text: str) -> Any:
+    return Option(metavar=metavar, help=text, rich_help_panel=panel, show_default=False)
+
+
+@app.command()
+def predict(
+    source: Annotated[
+        Path,
+        Argument(
+            metavar="INPUT",
+            help="A peptide list, table, Skyline report or document, library or FASTA file.",
+        ),
+    ],
+    output: Annotated[
+        Path, Option("--output", "-o", metavar="FILE", help="A table (.csv) or a library (.blib).")
+    ],
+    fragments: Annotated[
+        Path | None, Option(metavar="FILE.csv", help="Also write every b and y ion's intensity.")
+    ] = None,
+    fixed_mods: Annotated[
+        str, Option(metavar="MODS", help="Modifications of bare sequences, or `none`.")
+    ] = "Carbamidomethyl@C",
+    calibration: Annotated[
+        Path | None, _option("Times", "FILE", "Peptides with times measured on your LC.")
+    ] = None,
+    gradient: Annotated[
+        float | None, _option("Times", "MIN", "Run length, for rough times without a calibration.")
+    ] = None,
+    time_unit: Annotated[
+        str, _option("Times", "UNIT", "Of the calibration: auto (default), minutes or seconds.")
+    ] = "auto",
+    enzyme: Annotated[
+        str, _option("FASTA", "NAME", "As in `design`. Default: trypsin.")
+    ] = "trypsin",
+    missed_cleavages: Annotated[int | None, _option("FASTA", "N", "Default: 0.")] = None,
+    min_length: Annotated[int | None, _option("FASTA", "N", "Default: 7.")] = None,
+    max_length: Annotated[int | None, _option("FASTA", "N", "Default: 25.")] = None,
+    charges: Annotated[
+        str, _option("FASTA", "LIST", "Such as 2,3. Default: each peptide's likeliest.")
+    ] = "",
+    retention_model: Annotated[
+        Path | None, _option("Models", "FILE", "From `skypick train retention`.")
+    ] = None,
+    fragment_model: Annotated[
+        Path | None, _option("Models", "FILE", "From `skypick train fragments`.")
+    ] = None,
+) -> None:
+    """Predict retention times and spectra, as a table or a spectral library.
+
+    The table has `peptide, charge, mz, irt, rt` for each input row, in order. `rt` is in minutes,
+    and empty without `--calibration` or `--gradient`.
+
+    `skypick predict peptides.txt --calibration standards.csv -o times.csv`
+
+    `skypick predict yeast.fasta --charges 2,3 -o yeast.blib`
+    """
+    from skyline_tool.design.settings import Settings
+    from skyline_tool.workflows.prediction_files import write_predictions
+
+    settings = Settings(
+        fixed_mods=fixed_mods,
+        calibration=calibration,
+        gradient=gradient,
+        time_unit=time_unit,
+        enzyme=enzyme,
+        missed_cleavages=missed_cleavages,
+        min_length=min_length,
+        max_length=max_length,
+        charges=charges,
+        retention_model=retention_model,
+        fragment_model=fragment_model,
+    )
+    count = write_predictions(source, output, settings, fragments)
+    say(f"Wrote {count:,} {'spectra' if output.suffix.lower() == '.blib' else 'rows'} to {output}")
