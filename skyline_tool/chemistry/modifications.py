@@ -13,6 +13,9 @@ from skyline_tool.messages import InputError
 N_TERMINUS, C_TERMINUS = "n", "c"
 """The termini as they appear among a modification's sites."""
 
+LIGHT, HEAVY = "light", "heavy"
+"""Skyline's usual label types."""
+
 PRECISE_DECIMALS = 3
 
 

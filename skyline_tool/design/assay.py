@@ -33,8 +33,8 @@ class Assay:
     precursors: pd.DataFrame
     """Each selected precursor once, light and heavy apart, indexed from 0.
 
-    `protein, peptide, sequence, label, labelled, charge, mz, light_mz, rt, start, end, window,
-    injection, standard, ion_mobility, collision_energy, declustering_potential, dwell`.
+    `protein, peptide, sequence, label, labelled, charge, mz, light_mz, rt, centre, window,
+    start, end, injection, standard, ion_mobility, collision_energy, declustering_potential, dwell`.
     `peptide` is the light form, `labelled` this precursor's own. Times are NaN if unscheduled;
     energies are the input's explicit ones, else NaN; `dwell` is in ms.
     """
@@ -44,9 +44,10 @@ class Assay:
     spectra: pd.DataFrame
     """`precursor, series, ordinal, ion_charge, mz, intensity, source`: the library's peaks."""
     elements: pd.DataFrame
-    """The Skyline peptides that the input named by locator, to write results back to.
+    """Each input precursor whose peptide has a Skyline locator, to write results back to.
 
-    `protein, peptide` (together a row of `peptides`), `locator, explicit_rt, explicit_window`.
+    `protein, peptide` (together a row of `peptides`), `locator, precursor_locator, explicit_rt,
+    explicit_window`.
     """
     calibration: pd.DataFrame
     """The peptides that predicted times rest on: `peptide, rt, predicted, outlier`."""

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from skyline_tool.arrays import spell_out
 from skyline_tool.chemistry.batch import Ints, PeptideBatch, as_list
 from skyline_tool.chemistry.digestion import ENZYMES, FLANK_LENGTH, PROTEIN_END, Enzyme
 from skyline_tool.chemistry.residues import ALPHABET, CODE_OF_BYTE, OTHER
@@ -156,13 +157,6 @@ class Proteome:
         )
 
 
-def matching_ranges(first: Ints, past: Ints) -> tuple[Ints, Ints]:
-    """Spell out ranges: the number of each range, repeated, beside each of its members."""
-    counts = past - first
-    owner = np.repeat(np.arange(len(first)), counts)
-    return owner, np.arange(len(owner)) - np.repeat(np.cumsum(counts) - past, counts)
-
-
 def _seed_matches(
     text: NDArray[np.uint8],
     codes: NDArray[np.uint8],
@@ -186,5 +180,5 @@ def _seed_matches(
     first, past = (
         np.searchsorted(query_keys[order], text_keys[places], s) for s in ("left", "right")
     )
-    place, match = matching_ranges(first, past)
+    place, match = spell_out(first, past)
     return queries[order[match]], places[place]

@@ -60,6 +60,9 @@ class Settings(pydantic.BaseModel):
     fixed_mods: str = _option(
         "Targets", "Carbamidomethyl@C", "Modifications of bare sequences, or none.", "MODS"
     )
+    standards: Literal["none", "biognosys", "prtc"] = _option(
+        "Targets", "none", "Add a kit of retention standards: biognosys or prtc.", "KIT"
+    )
     controls: int = _option(
         "Targets", 0, "Add absent peptides, to reveal false positives.", "N", ge=0, le=1000
     )
@@ -172,6 +175,15 @@ class Settings(pydantic.BaseModel):
     )
     library_only: bool = _option(
         "Libraries and models", False, "Only peptides that are in a library, as Picky does."
+    )
+    library_fragmentation: Annotated[tuple[str, ...], _Words] = _option(
+        "Libraries and models", ("hcd", "cid"), "Kinds of spectra to take, or any.", "LIST"
+    )
+    library_detector: Annotated[tuple[Literal["ftms", "itms", "tof"], ...], _Words] = _option(
+        "Libraries and models", (), "ftms, itms or tof. Default: any.", "LIST"
+    )
+    library_min_score: float | None = _option(
+        "Libraries and models", None, "The lowest Andromeda score to take.", "SCORE"
     )
     msms: bool = _option("Libraries and models", False, "Also write spectra as MaxQuant msms.txt.")
     model: str = _option(

@@ -8,6 +8,8 @@ import pandas as pd
 from skyline_tool.chemistry.batch import PeptideBatch, apply_fixed_mods
 from skyline_tool.chemistry.modifications import (
     CARBAMIDOMETHYL,
+    HEAVY,
+    LIGHT,
     FixedMods,
     find_modification,
     mass_modification,
@@ -17,9 +19,7 @@ from skyline_tool.chemistry.residues import RESIDUE_COMPOSITIONS
 from skyline_tool.chemistry.spellings import parse_peptide, readings
 from skyline_tool.messages import listen, some, warn
 from skyline_tool.readers.peptides import parse_peptides
-from skyline_tool.readers.targets import LIGHT
 
-HEAVY = "heavy"
 SMALL_MOLECULE = "small molecule"
 _MZ_TOLERANCE = 0.006  # Allows for a report saved with two decimals.
 _CHARGES_TRIED = range(1, 7)

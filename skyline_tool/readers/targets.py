@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-LIGHT = "light"
+from skyline_tool.chemistry.modifications import LIGHT as LIGHT
+
 WHOLE_PRECURSOR = -1
 
 PRECURSOR_COLUMNS: Mapping[str, object] = {

@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from skyline_tool.arrays import rank_within
 from skyline_tool.chemistry.batch import Ints
-from skyline_tool.design.scheduling.problem import LEFT_OUT, Bools, Problem, rank_within
+from skyline_tool.design.scheduling.problem import LEFT_OUT, Bools, Problem
 
 
 def deal_out(problem: Problem, chosen: Bools, *, refill: bool = False) -> Ints:

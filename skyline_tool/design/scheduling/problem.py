@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from skyline_tool.arrays import rank_within
 from skyline_tool.chemistry.batch import Floats, Ints
 
 Bools = NDArray[np.bool_]
@@ -36,14 +37,6 @@ def peak_moments(start: Ints, end: Ints) -> Ints:
     """The times at which the load can peak: the last start before each end."""
     starts = np.unique(start)
     return starts[np.unique(np.searchsorted(starts, end, side="right") - 1)]
-
-
-def rank_within(group: Ints, *keys: Floats | Bools) -> Ints:
-    """Each item's place in its group, from 0, ascending by the first key and then the next."""
-    order = np.lexsort((*reversed(keys), group))
-    rank = np.empty(len(group), dtype=np.int64)
-    rank[order] = np.arange(len(group)) - np.searchsorted(group[order], group[order])
-    return rank
 
 
 @dataclass(frozen=True)

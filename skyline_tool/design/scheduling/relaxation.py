@@ -4,9 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from skyline_tool.arrays import rank_within
 from skyline_tool.chemistry.batch import Floats, Ints
 from skyline_tool.design.scheduling.highs import Programme
-from skyline_tool.design.scheduling.problem import Problem, rank_within
+from skyline_tool.design.scheduling.problem import Problem
 
 # What a protein covered, and one reaching the minimum, are worth beside the best score.
 COVERED, REACHING = 15_000.0, 300.0

@@ -1,0 +1,34 @@
+"""What the steps need to know about the instruments."""
+
+from dataclasses import dataclass
+
+SRM_TRANSITIONS, PRM_TRANSITIONS = 3, 6
+
+
+@dataclass(frozen=True)
+class Acquisition:
+    """With several instruments, each entry is the strictest of theirs."""
+
+    dwell_ms: float | None
+    """Per transition; None if no instrument does SRM."""
+    scan_ms: float | None
+    """Per precursor; None if no instrument does PRM."""
+    precursor_tolerance: float
+    """In m/z on either side, like the next."""
+    fragment_tolerance: float
+    single_window: bool = False
+    width_step: float = 0.02
+    earliest_start: float = 0.0
+    needs_mobility: bool = False
+
+    @property
+    def is_srm(self) -> bool:
+        return self.dwell_ms is not None
+
+    @property
+    def unit(self) -> str:
+        """What the load counts."""
+        return "transitions" if self.is_srm else "precursors"
+
+    def transitions(self, wanted: int | None) -> int:
+        return wanted or (SRM_TRANSITIONS if self.is_srm else PRM_TRANSITIONS)

@@ -1,0 +1,161 @@
+"""Ions that the instrument could not tell from a co-eluting peptide's."""
+
+import numpy as np
+import pandas as pd
+
+from skyline_tool.arrays import spell_out
+from skyline_tool.chemistry.batch import Floats, Ints
+from skyline_tool.design.acquisition import Acquisition
+from skyline_tool.design.background import Background
+from skyline_tool.design.scores import GIVEN
+from skyline_tool.design.sources import Sources
+from skyline_tool.design.transitions import for_each_form
+from skyline_tool.messages import listen
+
+COELUTING_MINUTES, COELUTING_IRT = 0.5, 2.0
+_LEAST_WEIGHT = 0.1
+"""A peptide under this share of the target's abundance does no harm."""
+_LEAST_INTENSITY = 0.05
+_TRANSITION_PENALTY, _PRECURSOR_PENALTY = 0.4, 0.1
+_STRIPE = 1e5
+
+
+class _Plane:
+    """Points, indexed so that those within both tolerances of a query are found by bisection."""
+
+    def __init__(self, x: Floats, y: Floats, x_tolerance: float, y_tolerance: float) -> None:
+        self._x, self._x_tolerance, self._y_tolerance = x, x_tolerance, y_tolerance
+        # Stripes are two tolerances wide, so a point's reach touches two of them.
+        lower = self._stripe(x - x_tolerance)
+        keys = np.concatenate([lower + y, lower + _STRIPE + y])
+        order = np.argsort(keys, kind="stable")
+        self._keys, self._point = np.append(keys[order], np.inf), order % max(len(x), 1)
+
+    def _stripe(self, x: Floats) -> Floats:
+        return np.asarray(np.floor(x / (2 * self._x_tolerance)) * _STRIPE)
+
+    def near(self, x: Floats, y: Floats) -> tuple[Ints, Ints]:
+        """Pairs of a query and a point."""
+        keys = self._stripe(x) + y
+        first = np.searchsorted(self._keys, keys - self._y_tolerance)
+        hit = np.flatnonzero(self._keys[first] <= keys + self._y_tolerance)
+        past = np.searchsorted(self._keys, keys[hit] + self._y_tolerance, side="right")
+        query, place = spell_out(first[hit], past)
+        query, point = hit[query], self._point[place]
+        close = np.abs(x[query] - self._x[point]) <= self._x_tolerance
+        return query[close], point[close]
+
+
+class Interference:
+    """`table` holds the shortlisted peptides and `forms` their precursors."""
+
+    def __init__(
+        self, table: pd.DataFrame, forms: pd.DataFrame, sources: Sources, acquisition: Acquisition
+    ) -> None:
+        self._table, self._forms, self._sources = table, forms, sources
+        self._acquisition = acquisition
+        self._time, self._coeluting = table["rt"], COELUTING_MINUTES
+        if table["rt"].isna().any():
+            self._time, self._coeluting = self._irt(table.index), COELUTING_IRT
+
+    def _irt(self, rows: pd.Index) -> "pd.Series[float]":
+        with listen(on_warning=lambda _: None):  # Said already, where times were predicted.
+            irt = self._sources.retention_model.predict(self._table["peptide"][rows].tolist())
+        return pd.Series(irt, rows)
+
+    def of_transitions(
+        self, offered: pd.DataFrame, spectra: pd.DataFrame, background: Background | None
+    ) -> "pd.Series[str]":
+        """For each offered transition, a peptide that shares it in any labelled form, or ''."""
+        ions = for_each_form(self._forms, offered.reset_index(names="target"))
+        plane = _Plane(
+            self._forms["mz"].to_numpy()[ions["precursor"]],
+            ions["mz"].to_numpy(),
+            self._acquisition.precursor_tolerance,
+            self._acquisition.fragment_tolerance,
+        )
+        peaks = for_each_form(self._forms, spectra[spectra["intensity"] >= _LEAST_INTENSITY])
+        peak, ion = plane.near(
+            self._forms["mz"].to_numpy()[peaks["precursor"]], peaks["mz"].to_numpy()
+        )
+        clashes = [self._among_targets(ions.iloc[ion], peaks["row"].to_numpy()[peak])]
+        if background is not None:
+            clashes.append(self._in_background(ions, plane, background))
+        return self._worst(pd.concat(clashes, ignore_index=True), offered.index)
+
+    def of_precursors(self) -> "pd.Series[str]":
+        """For each peptide, another target that PRM would isolate with it, or ''."""
+        mz, rows = self._forms["mz"].to_numpy(), self._forms["row"].to_numpy()
+        time = self._time[rows].to_numpy()
+        plane = _Plane(mz, time, self._acquisition.precursor_tolerance, self._coeluting)
+        one, other = plane.near(mz, time)
+        victims = pd.DataFrame({"target": rows[one], "row": rows[one]})
+        return self._worst(self._among_targets(victims, rows[other]), self._table.index)
+
+    def _among_targets(self, victims: pd.DataFrame, other: Ints) -> pd.DataFrame:
+        row = victims["row"].to_numpy()
+        apart = np.abs(self._time[row].to_numpy() - self._time[other].to_numpy())
+        real = (row != other) & (apart <= self._coeluting)
+        culprits = self._table.loc[other[real], ["peptide", "protein"]].to_numpy(dtype=object)
+        return victims.loc[real, ["target", "row"]].assign(
+            culprit=culprits[:, 0], protein=culprits[:, 1]
+        )
+
+    def _in_background(self, ions: pd.DataFrame, plane: _Plane, others: Background) -> pd.DataFrame:
+        targets = np.append(np.sort(self._forms["mz"]), np.inf)
+        reach = self._acquisition.precursor_tolerance
+        isolated = np.flatnonzero(
+            targets[np.searchsorted(targets, others.mz - reach)] <= others.mz + reach
+        )
+        pairs = []
+        for peptides, mz in others.y_ions(isolated[np.argsort(others.mz[isolated])]):
+            query, point = plane.near(others.mz[peptides], mz)
+            pairs.append(np.stack([point, peptides[query]]))
+        ion, other = np.concatenate(pairs, axis=1)
+        row = ions["row"].to_numpy()[ion]
+        own_irt = self._irt(pd.Index(np.unique(row)))[row].to_numpy()
+        together = np.abs(others.irt(other) - own_irt) <= COELUTING_IRT
+        ion, other, row = ion[together], other[together], row[together]
+        clashes = ions.iloc[ion][["target", "row"]].assign(
+            culprit=np.array(others.sequences(other), dtype=object),
+            protein=others.proteins(other).to_numpy(dtype=object),
+        )
+        itself = self._table["sequence"][row].str.replace("I", "L").to_numpy(dtype=object)
+        return clashes[clashes["culprit"].astype(str).str.replace("I", "L").to_numpy() != itself]
+
+    def _worst(self, clashes: pd.DataFrame, targets: pd.Index) -> "pd.Series[str]":
+        if self._sources.abundance is not None:
+            level = self._sources.abundance
+            typical = float(level.median())
+            own = self._table["abundance"][clashes["row"]].fillna(typical).to_numpy()
+            known = self._table.groupby("protein")["abundance"].first()
+            other = (
+                clashes["protein"]
+                .map(known)
+                .fillna(clashes["protein"].astype(str).str.upper().map(level))
+            )
+            clashes = clashes.assign(weight=other.astype(float).fillna(typical) / own)
+            clashes = clashes[clashes["weight"] >= _LEAST_WEIGHT]
+            clashes = clashes.sort_values("weight", ascending=False, kind="stable")
+        worst = clashes.drop_duplicates("target").set_index("target").astype(str)
+        names = worst["culprit"] + " of " + worst["protein"]
+        return names.reindex(targets).fillna("").astype(str)
+
+
+def penalise(
+    table: pd.DataFrame, transitions: pd.DataFrame, precursors: "pd.Series[str] | None"
+) -> pd.DataFrame:
+    """Say what is shared, and lower the score; but never out of its tier, nor a given one."""
+    is_shared = transitions["interference"] != ""
+    shared = transitions[is_shared].drop_duplicates("row").set_index("row")
+    notes = (
+        shared["series"] + shared["ordinal"].astype(str) + " shared with " + shared["interference"]
+    )
+    penalty = _TRANSITION_PENALTY * is_shared.groupby(transitions["row"]).mean()
+    if precursors is not None:
+        crowded = precursors[precursors != ""]
+        notes = notes.combine_first("precursor isolated with " + crowded)
+        penalty = penalty.add(_PRECURSOR_PENALTY * (precursors != ""), fill_value=0)
+    kept = 1 - penalty.reindex(table.index).fillna(0).where(table["score_source"] != GIVEN, 0)
+    notes = notes.reindex(table.index).fillna("").astype(str)
+    return table.assign(merit=table["merit"] * kept, interference=notes)

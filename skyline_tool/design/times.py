@@ -1,0 +1,174 @@
+"""When each candidate elutes: explicit, else measured, else from a library, else predicted."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from skyline_tool.design.candidates import exclude, is_required
+from skyline_tool.design.settings import Settings
+from skyline_tool.design.sources import MeasuredSpectra, Sources
+from skyline_tool.messages import InputError, some, warn
+from skyline_tool.models.retention import (
+    MIN_CALIBRATION_PEPTIDES,
+    Calibration,
+    calibrate,
+    gradient_calibration,
+    map_times,
+)
+
+NO_TIME = "no retention time: give --calibration or --gradient"
+_DISAGREEMENT = 1.0
+"""Minutes by which two sets of times must typically differ to be from different gradients."""
+_MIN_SHARED_WITH_LIBRARY = 10
+
+
+@dataclass(frozen=True)
+class _Times:
+    """Minutes by peptide, and the full width of their error; NaN for a measured time."""
+
+    source: str
+    rt: "pd.Series[float]"
+    error: "pd.Series[float] | float" = np.nan
+
+
+def assign_times(
+    table: pd.DataFrame, sources: Sources, settings: Settings
+) -> tuple[pd.DataFrame, Calibration | None]:
+    """Add `rt`, `rt_source`, `rt_error` and `predicted_rt`; exclude what can get no time."""
+    table = table.assign(rt=table["explicit_rt"], rt_error=np.nan, predicted_rt=np.nan)
+    table["rt_source"] = np.where(table["rt"].notna(), "explicit", "")
+    measured, foreign = _measured_times(sources, settings)
+    anchors = pd.concat([times.rt for times in measured]).groupby(level=0, sort=False).first()
+    for times in measured:
+        _fill(table, times)
+    usable = table["reason"] == ""
+    needed = bool((usable & table["rt"].isna()).any()) and not settings.unscheduled
+    calibration = _calibration(anchors, sources, settings, needed)
+    coverage = settings.window_coverage / 100
+    if calibration is not None:
+        peptides = table.loc[usable, "peptide"].drop_duplicates()
+        predicted = pd.Series(calibration.predict(peptides), peptides.to_numpy())
+        error = pd.Series(calibration.error_window(predicted, coverage), predicted.index)
+        table["predicted_rt"] = table["peptide"].map(predicted)
+        for name, times in foreign.items():
+            _fill(table, _mapped(name, times, anchors, coverage, float(error.median())))
+        _fill(
+            table, _Times("predicted" if len(calibration.points) else "gradient", predicted, error)
+        )
+    if sources.calibration is not None:
+        widths = sources.calibration.set_index("peptide")["peak_width"]
+        table["peak_width"] = table["peptide"].map(widths).fillna(table["peak_width"])
+    if not settings.unscheduled:
+        _exclude_timeless(table, settings)
+    return table, calibration
+
+
+def _fill(table: pd.DataFrame, times: _Times) -> None:
+    found = table["peptide"].map(times.rt).astype(float)
+    new = table["rt"].isna() & found.notna()
+    table["rt"] = table["rt"].fillna(found)
+    table["rt_source"] = table["rt_source"].mask(new, times.source)
+    if isinstance(times.error, pd.Series):
+        table["rt_error"] = table["rt_error"].mask(new, table["peptide"].map(times.error))
+
+
+def _by_peptide(rows: pd.DataFrame) -> "pd.Series[float]":
+    return rows.dropna(subset="rt").groupby("peptide", sort=False)["rt"].median()
+
+
+def _measured_times(
+    sources: Sources, settings: Settings
+) -> tuple[list[_Times], dict[str, "pd.Series[float]"]]:
+    """Times on the user's LC, the most trusted first; and times that must be mapped onto it."""
+    own = _by_peptide(sources.times)
+    measured = [_Times("measured", own)]
+    foreign = {library.name: _by_peptide(library.precursors) for library in sources.libraries}
+    if sources.calibration is not None:
+        current = _Times("measured", _by_peptide(sources.calibration))
+        shift = (own - current.rt).dropna().abs()
+        if len(shift) >= 3 and shift.median() > _DISAGREEMENT:
+            warn(
+                f"The input's times differ from those of --calibration by {shift.median():.1f} min, "
+                "so they are treated as a library's and mapped onto the calibration."
+            )
+            return [current], {"the input": own} | foreign
+        measured.insert(0, current)
+    elif own.empty and (library := _first_in_minutes(sources.libraries, settings.gradient)):
+        warn(
+            f"The times of {library.name} are used as they stand. "
+            "If it was not measured on your LC and gradient, give --calibration."
+        )
+        return [_Times("library", foreign.pop(library.name))], foreign
+    return measured, foreign
+
+
+def _first_in_minutes(
+    libraries: tuple[MeasuredSpectra, ...], run_length: float | None
+) -> MeasuredSpectra | None:
+    for library in libraries:
+        if library.times_are_minutes and library.precursors["rt"].max() <= (run_length or np.inf):
+            return library
+    return None
+
+
+def _calibration(
+    anchors: "pd.Series[float]", sources: Sources, settings: Settings, needed: bool
+) -> Calibration | None:
+    if len(anchors) >= MIN_CALIBRATION_PEPTIDES or (needed and sources.calibration is not None):
+        try:
+            return calibrate(sources.retention_model, anchors.index.tolist(), anchors)
+        except InputError as error:
+            if needed and settings.calibration:
+                raise InputError(f"{settings.calibration}: {error}", "calibration") from None
+            if needed:
+                warn(f"The input's times cannot calibrate predictions. {error}")
+    if not (needed and settings.gradient):
+        return None
+    warn(
+        "Times that were not measured are rough guesses from --gradient, with wide windows. "
+        "Give --calibration with a run from your own LC before you spend a sample on this list."
+    )
+    return gradient_calibration(sources.retention_model, settings.gradient)
+
+
+def _mapped(
+    name: str, times: "pd.Series[float]", anchors: "pd.Series[float]", coverage: float, rival: float
+) -> _Times:
+    """A library's times on the user's LC, unless predictions err less than `rival` allows."""
+    nothing = _Times("library", times.iloc[:0])
+    shared = times.index.intersection(anchors.index)
+    if len(shared) < _MIN_SHARED_WITH_LIBRARY:
+        return nothing
+    try:
+        mapping = map_times(times[shared], anchors[shared])
+    except InputError:
+        warn(f"The times of {name} do not follow yours, so predictions are used instead.")
+        return nothing
+    rt = pd.Series(mapping.predict(times), times.index)
+    error = pd.Series(mapping.error_window(rt, coverage), times.index)
+    return _Times("library", rt, error) if error.median() <= rival else nothing
+
+
+def _exclude_timeless(table: pd.DataFrame, settings: Settings) -> None:
+    usable = table["reason"] == ""
+    timeless = usable & table["rt"].isna()
+    if timeless[usable].all() or (timeless & is_required(table)).any():
+        lacking = table["peptide"][timeless & (is_required(table) | timeless[usable].all())]
+        raise InputError(
+            f"There are no retention times for {some(lacking, 3)}. Give --calibration with peptides "
+            "measured on your LC, or --gradient with the run's length, or choose --unscheduled.",
+            "calibration",
+        )
+    if timeless.any():
+        warn(f"{timeless.sum():,} peptides are left out, with {NO_TIME}.")
+    exclude(table, timeless, NO_TIME)
+    last = settings.gradient or np.inf
+    is_estimate = table["rt_error"].notna()
+    table["rt"] = table["rt"].mask(is_estimate, table["rt"].clip(0, last))
+    if (outside := usable & ~timeless & ~table["rt"].between(0, last)).any():
+        peptide, time = table.loc[outside, ["peptide", "rt"]].iloc[0]
+        cure = "Correct --gradient" if time > 0 else "If these are iRT values, leave them out"
+        raise InputError(
+            f"{peptide} has a time of {time:g} min, which is outside the run. {cure}.", "gradient"
+        )

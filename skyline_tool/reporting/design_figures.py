@@ -1,0 +1,147 @@
+"""The plots of an assay, for its report and for the browser page."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import pandas as pd
+
+from skyline_tool.design.assay import Assay
+from skyline_tool.design.load import load_over_time
+from skyline_tool.reporting.theme import BLUE, COLOURS, GREY, INK, ORANGE, RED, Figure, figure
+
+_MOST_POINTS = 3000
+_MOST_NAMED = 6
+
+
+def load_figure(assay: Assay) -> Figure:
+    rows, summary = assay.precursors, assay.summary
+    weight = pd.Series(1.0, rows.index)
+    if summary["load_unit"] == "transitions":
+        weight = assay.transitions["precursor"].value_counts().reindex(rows.index).astype(float)
+    if assay.settings.unscheduled:
+        rows = rows.assign(start=0.0, end=assay.settings.gradient or 1.0)
+    several = summary["injections"] > 1
+    traces: list[dict[str, Any]] = []
+    for injection in range(1, summary["injections"] + 1):
+        own = rows[(rows["injection"] == injection) | (rows["standard"] != "")]
+        load = load_over_time(own["start"], own["end"], weight[own.index])
+        traces.append(
+            {
+                "x": [load.index[0], *load.index],
+                "y": [0, *load],
+                "name": f"Injection {injection}" if several else "Load",
+                "showlegend": injection <= _MOST_NAMED,
+                "mode": "lines",
+                "line": {"shape": "hv", "width": 1.5, "color": COLOURS[(injection - 1) % 7]},
+                "fill": "none" if several else "tozeroy",
+                "fillcolor": "rgba(0,114,178,0.15)",
+            }
+        )
+    last = max(rows["end"].max(), assay.settings.gradient or 0)
+    if limit := summary["max_concurrent"]:
+        line = {"color": INK, "dash": "dash", "width": 1.5}
+        traces.append(
+            {"x": [0, last], "y": [limit] * 2, "name": "Limit", "mode": "lines", "line": line}
+        )
+    title = f"Concurrent {summary['load_unit']}"
+    return figure(traces, "Retention time (min)", title, yaxis={"rangemode": "tozero"})
+
+
+def coverage_figure(assay: Assay) -> Figure:
+    summary, wanted = assay.summary, assay.settings.min_peptides
+    goals = {"covered": "With a peptide"} | (
+        {"reaching": f"With {wanted} or more"} if wanted > 1 else {}
+    )
+    bars = (
+        ("This assay", "result", BLUE),
+        ("Upper bound", "bound", GREY),
+        ("Picky", "picky", ORANGE),
+    )
+    traces = [
+        {
+            "type": "bar",
+            "name": name,
+            "x": list(goals.values()),
+            "y": [summary[key][goal] for goal in goals],
+            "texttemplate": "%{y:,}",
+            "textposition": "outside",
+            "cliponaxis": False,
+            "marker": {"color": colour},
+        }
+        for name, key, colour in bars
+    ]
+    top = 1.15 * max(summary["bound"]["covered"], 1)
+    return figure(traces, "", "Proteins", yaxis={"range": [0, top]})
+
+
+def calibration_figure(assay: Assay) -> Figure | None:
+    points = assay.calibration.iloc[:: len(assay.calibration) // _MOST_POINTS + 1]
+    if points.empty:
+        return None
+    kinds = (("Calibration peptides", False, BLUE, "circle"), ("Outliers", True, RED, "x"))
+    traces = [
+        {
+            "x": own["rt"].round(2),
+            "y": (own["rt"] - own["predicted"]).round(2),
+            "text": own["peptide"],
+            "name": name,
+            "mode": "markers",
+            "marker": {"color": colour, "size": 6, "opacity": 0.6, "symbol": symbol},
+        }
+        for name, outlier, colour, symbol in kinds
+        if len(own := points[points["outlier"] == outlier])
+    ]
+    axis = {"zeroline": True, "zerolinecolor": GREY}
+    return figure(traces, "Measured time (min)", "Measured less predicted (min)", yaxis=axis)
+
+
+def outlook_figure(points: Sequence[Mapping[str, Any]], assay: Assay) -> Figure:
+    """`points` have `limit`, `injections` and `peptides`, `covered` and `reaching`."""
+    table, wanted = pd.DataFrame(points), assay.settings.min_peptides
+    goals = [("covered", "1 peptide", "solid"), ("reaching", f"{wanted} peptides", "dot")]
+    traces = [
+        {
+            "x": own["limit"],
+            "y": own[goal],
+            "name": f"{injections} inj., {name}",
+            "mode": "lines+markers",
+            "line": {"color": colour, "dash": dash},
+        }
+        for (injections, own), colour in zip(
+            table.groupby("injections"), (BLUE, ORANGE), strict=True
+        )
+        for goal, name, dash in goals[: 1 + (wanted > 1)]
+    ]
+    now = assay.summary["max_concurrent"] or assay.summary["peak_load"]
+    marker = {"type": "line", "x0": now, "x1": now, "yref": "paper", "y0": 0, "y1": 1}
+    marker["line"] = {"color": INK, "dash": "dash", "width": 1}
+    title = f"Limit on concurrent {assay.summary['load_unit']}"
+    return figure(traces, title, "Proteins", shapes=[marker], yaxis={"rangemode": "tozero"})
+
+
+def spectrum_figure(peaks: pd.DataFrame, mirror: pd.DataFrame | None) -> Figure:
+    """`peaks` have `mz`, `intensity`, `name` and `chosen`; `mirror` is drawn below them."""
+
+    def sticks(
+        own: pd.DataFrame, name: str, colour: str, width: float, sign: int
+    ) -> dict[str, Any]:
+        labels = own["name"].where(own["intensity"] >= 0.12 * (width < 2), "")
+        return {
+            "x": [x for mz in own["mz"].round(4) for x in (mz, mz, None)],
+            "y": [y for height in own["intensity"].round(3) for y in (0, sign * height, None)],
+            "text": [text for label in labels for text in ("", label, "")],
+            "textposition": "top center" if sign > 0 else "bottom center",
+            "textfont": {"color": colour, "size": 12},
+            "mode": "lines+text",
+            "name": name,
+            "line": {"color": colour, "width": width},
+        }
+
+    traces = [
+        sticks(peaks[~peaks["chosen"]], "Other ions", GREY, 1.5, 1),
+        sticks(peaks[peaks["chosen"]], "Transitions", BLUE, 2.5, 1),
+    ]
+    if mirror is not None:
+        traces.append(sticks(mirror, "Predicted", ORANGE, 1.5, -1))
+    axis = {"range": [0 if mirror is None else -1.2, 1.2], "zeroline": True, "zerolinecolor": GREY}
+    return figure(traces, "m/z", "Relative intensity", yaxis=axis, height=300)

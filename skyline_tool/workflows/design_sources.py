@@ -1,0 +1,221 @@
+"""Read every file that a design draws on."""
+
+from collections.abc import Collection, Sequence
+from pathlib import Path
+
+import pandas as pd
+
+from skyline_tool.chemistry.batch import bare_sequences
+from skyline_tool.chemistry.digestion import ENZYMES, digest
+from skyline_tool.chemistry.modifications import parse_fixed_mods
+from skyline_tool.chemistry.spellings import parse_peptide
+from skyline_tool.design.accounts import near_matches
+from skyline_tool.design.candidates import members
+from skyline_tool.design.proteome import NameIndex, Proteome
+from skyline_tool.design.settings import Settings
+from skyline_tool.design.sources import MeasuredSpectra, Sources
+from skyline_tool.design.uniqueness import name_orphans
+from skyline_tool.messages import InputError, some, warn
+from skyline_tool.models.fragments import load_fragment_model
+from skyline_tool.models.response import load_response_model
+from skyline_tool.models.retention import STANDARDS, load_retention_model
+from skyline_tool.readers.abundance import read_abundance
+from skyline_tool.readers.calibration import read_calibration
+from skyline_tool.readers.fasta import accession_of, read_fasta
+from skyline_tool.readers.identifiers import read_identifiers
+from skyline_tool.readers.libraries import LibraryFilters, read_library
+from skyline_tool.readers.registry import InputKind, input_kind, library_targets, read_targets
+from skyline_tool.readers.summaries import summarise_results, transition_areas
+from skyline_tool.readers.targets import Targets
+from skyline_tool.readers.text import display_name
+from skyline_tool.workflows.uniprot import proteome_file
+
+
+def background_files(settings: Settings) -> list[Path]:
+    return [*settings.fasta, *([proteome_file(settings.organism)] if settings.organism else [])]
+
+
+def read_sources(inputs: Sequence[Path], settings: Settings) -> Sources:
+    fixed_mods = parse_fixed_mods(settings.fixed_mods)
+    kinds = {path: input_kind(path) for path in inputs}
+    wanted = read_identifiers(settings.proteins)
+    fasta = [path for path, kind in kinds.items() if kind == InputKind.FASTA]
+    proteome, digestible = _read_proteome(fasta, background_files(settings))
+    if not inputs and not (wanted and proteome):
+        kinds = dict.fromkeys(settings.library, InputKind.LIBRARY)
+    if not kinds and not (wanted and proteome):
+        raise InputError(
+            "There are no targets. Give a Skyline report, a FASTA file or a peptide list; "
+            "or name --proteins and give a --fasta to find them in.",
+            "proteins",
+        )
+    targets, precursors = _read_precursors(kinds, settings)
+    precursors = name_orphans(precursors, proteome)
+    timed = precursors[(precursors["problem"] == "") & ~precursors["decoy"]]
+    times = timed[["peptide"]].assign(rt=timed["explicit_rt"].fillna(timed["rt"]))
+    to_digest, unknown = list(range(digestible)), dict[str, list[str]]()
+    if wanted:
+        precursors, to_digest, unknown = _select(wanted, precursors, proteome, digestible)
+    if precursors.empty and not to_digest:
+        names = some(map(display_name, kinds))
+        raise InputError(f"{names} holds no targets. Add peptides to it, or name --proteins.")
+
+    libraries = [path for path, kind in kinds.items() if kind == InputKind.LIBRARY]
+    libraries = list(dict.fromkeys([*settings.library, *libraries]))
+    calibration = None
+    if settings.calibration:
+        calibration = read_calibration(settings.calibration, fixed_mods, settings.time_unit)
+    needed = (
+        _sequences_needed(precursors, proteome, to_digest, calibration, settings)
+        if libraries
+        else ()
+    )
+    return Sources(
+        precursors=precursors,
+        transitions=targets.transitions.assign(area=transition_areas(targets)),
+        times=times,
+        proteome=proteome,
+        to_digest=to_digest,
+        unknown=unknown,
+        libraries=tuple(_read_spectra(path, needed, settings) for path in libraries),
+        calibration=calibration,
+        abundance=read_abundance(settings.abundance) if settings.abundance else None,
+        response_model=load_response_model(settings.model),
+        retention_model=load_retention_model(settings.retention_model),
+        fragment_model=load_fragment_model(settings.fragment_model),
+    )
+
+
+def _read_proteome(inputs: list[Path], background: list[Path]) -> tuple[Proteome | None, int]:
+    """One proteome that starts with the inputs' proteins, and how many those are."""
+    own = read_fasta(inputs)
+    others = read_fasta(path for path in background if path not in inputs)
+    # The user's copy of a protein, under whatever name, is not another protein.
+    renamed = own.loc[~own["protein"].isin(others["protein"]), "sequence"]
+    is_twin = others["sequence"].isin(renamed) & ~others["sequence"].duplicated()
+    others = others[~others["protein"].isin(own["protein"]) & ~is_twin]
+    table = pd.concat([own, others], ignore_index=True)
+    return (Proteome(table) if len(table) else None), len(own)
+
+
+def _filters(settings: Settings) -> LibraryFilters:
+    kinds = () if "any" in settings.library_fragmentation else settings.library_fragmentation
+    return LibraryFilters(
+        fragmentation=tuple(kind.upper() for kind in kinds),
+        detector=tuple(detector.upper() for detector in settings.library_detector),
+        min_score=settings.library_min_score,
+    )
+
+
+def _read_precursors(
+    kinds: dict[Path, InputKind], settings: Settings
+) -> tuple[Targets, pd.DataFrame]:
+    """The inputs joined, and their precursors with what was measured of each."""
+    fixed_mods, parts, summaries = parse_fixed_mods(settings.fixed_mods), [], []
+    for path, kind in kinds.items():
+        if kind == InputKind.LIBRARY:
+            part = library_targets(read_library(path, fixed_mods, _filters(settings), peaks=False))
+        elif kind != InputKind.FASTA:
+            part = read_targets(path, fixed_mods, settings.time_unit)
+        else:
+            continue
+        summary = summarise_results(part)
+        seen = summary[["rt", "area", "ms1_area"]].gt(0).any(axis=1)
+        seen |= part.precursors["explicit_rt"].notna() | (kind == InputKind.LIBRARY)
+        parts.append(part)
+        summaries.append(summary.assign(seen=seen))
+    parts.append(_kit(settings.standards))
+    summaries.append(summarise_results(parts[-1]).assign(seen=False))
+    filled = [number for number, part in enumerate(parts) if len(part.precursors)] or [-1]
+    targets = Targets.joined([parts[number] for number in filled])
+    summary = pd.concat([summaries[number] for number in filled], ignore_index=True)
+    precursors = targets.precursors.drop(columns="rt").join(summary)
+    names = precursors.loc[precursors["accession"] == "", "protein"].unique().tolist()
+    accessions = {name: " / ".join(map(accession_of, members(name))) for name in names}
+    precursors["accession"] = (
+        precursors["accession"]
+        .mask(precursors["accession"] == "", precursors["protein"].map(accessions))
+        .astype(str)
+    )
+    return targets, precursors
+
+
+def _kit(name: str) -> Targets:
+    kits = [kit for kit in STANDARDS if name in kit.lower()]
+    forms = [(kit, parse_peptide(text)) for kit in kits for text in STANDARDS[kit]]
+    rows = [
+        (
+            kit,
+            str(form.unlabelled()),
+            form.sequence,
+            str(form),
+            "heavy" if form.modifications else "light",
+        )
+        for kit, form in forms
+    ]
+    table = pd.DataFrame(rows, columns=["protein", "peptide", "sequence", "labelled", "label"])
+    return Targets.of(table.assign(charge=2, standard="iRT"))
+
+
+def _select(
+    wanted: list[str], precursors: pd.DataFrame, proteome: Proteome | None, digestible: int
+) -> tuple[pd.DataFrame, list[int], dict[str, list[str]]]:
+    """The inputs' peptides of these proteins; proteins that they lack come from the proteome."""
+    proteins = precursors[["protein", "accession", "gene"]].drop_duplicates("protein")
+
+    def names(*own: str) -> list[str]:
+        listed = members(*own)
+        rows = [row for name in listed for row in proteome.names.rows(name)] if proteome else []
+        genes = proteome.table["gene"].iloc[rows].tolist() if proteome and rows else []
+        return [own[0], *listed, *(name.rpartition("|")[2] for name in listed), *genes]
+
+    found, unknown = NameIndex(names(*row) for row in proteins.itertuples(index=False)).find(wanted)
+    kept = precursors["protein"].isin(proteins["protein"].iloc[found])
+    to_digest: list[int] = []
+    if proteome is not None:
+        named, absent = proteome.find(wanted)
+        lacking = set(proteome.find(name for name in unknown if name not in absent)[0])
+        to_digest = [row for row in named if row in lacking or row < digestible]
+        unknown = {name: near or unknown[name] for name, near in absent.items() if name in unknown}
+    listed = some((name + near_matches(near) for name, near in unknown.items()), 20)
+    if not found and not to_digest:
+        cure = "Use accessions or gene symbols" if proteome else "Give a --fasta that has them"
+        raise InputError(f"--proteins: none was found: {listed}. {cure}.", "proteins")
+    if unknown:
+        warn(f"--proteins: not found: {listed}.")
+    return precursors[kept | (precursors["standard"] != "")], to_digest, unknown
+
+
+def _sequences_needed(
+    precursors: pd.DataFrame,
+    proteome: Proteome | None,
+    to_digest: list[int],
+    calibration: pd.DataFrame | None,
+    settings: Settings,
+) -> set[str]:
+    """A library is searched for the targets, and for the peptides that relate it to the user's LC."""
+    needed = set(precursors["sequence"].tolist())
+    if calibration is not None:
+        needed.update(bare_sequences(calibration["peptide"]))
+    if proteome is not None:
+        proteins, missed = (
+            proteome.table["sequence"].iloc[to_digest],
+            settings.missed_cleavages or 0,
+        )
+        needed.update(digest(proteins, ENZYMES[settings.enzyme], missed)["sequence"].tolist())
+    return needed
+
+
+def _read_spectra(path: Path, needed: Collection[str], settings: Settings) -> MeasuredSpectra:
+    library = read_library(path, parse_fixed_mods(settings.fixed_mods), _filters(settings), needed)
+    if library.precursors.empty:
+        warn(f"{path} holds none of the targets, or none that passes the library filters.")
+    light = [
+        str(parse_peptide(text).unlabelled()) if "[" in text else text
+        for text in library.precursors["peptide"].tolist()
+    ]
+    precursors = library.precursors[["charge", "rt", "quality", "ion_mobility"]]
+    precursors = precursors.assign(peptide=pd.Series(light, precursors.index, dtype=str))
+    return MeasuredSpectra(
+        str(path), precursors, library.fragments, library.time_scale == "minutes"
+    )
