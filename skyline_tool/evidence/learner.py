@@ -1,0 +1,156 @@
+"""Semi-supervised linear learning that stays sound on a few hundred matches.
+
+The model is logistic regression with a Gaussian prior. The prior expects the main features to
+point their usual way and the many similarity measures to matter little, so a small search moves
+the weights a little and a large one decides them alone.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from skyline_tool.chemistry.batch import Floats, Ints
+from skyline_tool.evidence.fdr import Flags, loosened, target_q_values
+from skyline_tool.messages import progress
+
+Matrix = NDArray[np.float32]
+
+ENGINE_SCORE = "engine: score"
+EXPECTED_WEIGHTS = {
+    ENGINE_SCORE: 1.0,
+    "agreement: match evidence": 1.0,
+    "agreement: spectral angle": 1.0,
+    "annotation: explained intensity": 0.5,
+    "annotation: fragment error": -0.5,
+    "precursor: mass error": -0.5,
+    "time: error": -1.0,
+}
+"""Log odds per standard deviation. Every other weight is expected to be 0."""
+PRIOR_SD, SIMILARITY_PRIOR_SD = 0.5, 0.1
+WANTED_POSITIVES = 100
+LEAST_POSITIVES = 10
+_ROUNDS = 5
+_SMALL_SEARCH, _MOST_TRAINING_ROWS = 10_000, 200_000
+_CLIPPED_AT_SD = 6.0
+
+
+@dataclass(frozen=True)
+class Learned:
+    scores: Floats
+    """Each from models that saw neither its spectrum nor another of the same peptide."""
+    weights: "pd.Series[float]"
+    """Per standard deviation of each feature; the mean of the folds."""
+    training_fdr: float
+    """The loosest threshold that any fold needed."""
+    folds: int
+
+
+@dataclass(frozen=True)
+class _Prior:
+    mean: Floats
+    precision: Floats
+
+    @classmethod
+    def of(cls, names: list[str]) -> "_Prior":
+        """The last weight is the intercept, which is all but free."""
+        sds = [SIMILARITY_PRIOR_SD if name.startswith("similarity") else PRIOR_SD for name in names]
+        means = [EXPECTED_WEIGHTS.get(name, 0.0) for name in names]
+        return cls(np.array([*means, 0.0]), np.array([*sds, 100.0]) ** -2)
+
+
+def learn(
+    features: pd.DataFrame, is_decoy: Flags, spectrum: Ints, group: Ints, seed: int
+) -> Learned | None:
+    """None if there is too little to learn from. Rows of one `group` share a fold."""
+    names, matrix = _standardised(features)
+    prior, random = _Prior.of(names), np.random.default_rng(seed)
+    # A small search cannot spare a third of its matches, and its result depends on the split.
+    folds, splits = (10, 3) if len(matrix) < _SMALL_SEARCH else (3, 1)
+    scores, models, loosest = np.zeros(len(matrix)), [], 0.0
+    for _ in range(splits):
+        fold_of = random.permutation(group.max() + 1)[group] % folds
+        luck = random.random(spectrum.max() + 1)[spectrum]
+        for fold in range(folds):
+            held_out = fold_of == fold
+            training = ~held_out & (luck * (~held_out).sum() < _MOST_TRAINING_ROWS)
+            trained = _train(matrix[training], is_decoy[training], spectrum[training], prior)
+            if trained is None:
+                return None
+            weights, threshold = trained
+            scores[held_out] += _score(matrix[held_out], weights) / splits
+            models.append(weights[:-1])
+            loosest = max(loosest, threshold)
+            progress("Learning", len(models), folds * splits)
+    return Learned(scores, pd.Series(np.mean(models, axis=0), names, float), loosest, folds)
+
+
+def _standardised(features: pd.DataFrame) -> tuple[list[str], Matrix]:
+    """The features that vary, and a last column of ones. Labels play no part."""
+    names = [name for name in features.columns if features[name].max() > features[name].min()]
+    matrix = np.ones((len(features), len(names) + 1), dtype=np.float32)
+    for column, name in enumerate(names):
+        values = features[name].to_numpy(dtype=np.float64)
+        values = np.where(np.isnan(values), np.nanmedian(values), values)
+        if name != ENGINE_SCORE:
+            values = _without_long_tail(values)
+        limit = np.inf if name == ENGINE_SCORE else _CLIPPED_AT_SD
+        matrix[:, column] = np.clip((values - values.mean()) / values.std(), -limit, limit)
+    return names, matrix
+
+
+def _without_long_tail(values: Floats) -> Floats:
+    """Counts and currents span decades, and a line through them would follow the largest few."""
+    median = np.median(values)
+    if values.min() >= 0 and 0 < 1.5 * median < values.mean():
+        logs: Floats = np.log1p(values / median)
+        return logs
+    return values
+
+
+def _score(matrix: Matrix, weights: Floats) -> Floats:
+    return (matrix @ weights.astype(np.float32)).astype(np.float64)
+
+
+def _train(
+    matrix: Matrix, is_decoy: Flags, spectrum: Ints, prior: _Prior
+) -> tuple[Floats, float] | None:
+    """Fit confident targets against all decoys, choose them anew, and repeat."""
+    if not is_decoy.any():
+        return None
+    weights, previous = prior.mean, np.zeros(len(matrix), dtype=np.bool_)
+    for _ in range(_ROUNDS):
+        q = target_q_values(_score(matrix, weights), is_decoy, spectrum)
+        threshold = loosened(q, WANTED_POSITIVES)
+        positive = q <= threshold
+        if positive.sum() < LEAST_POSITIVES:
+            return None
+        if (positive == previous).all():
+            break
+        used, previous = positive | is_decoy, positive
+        weights = _fit(matrix[used], positive[used], prior, weights)
+    return weights, threshold
+
+
+def _fit(matrix: Matrix, positive: Flags, prior: _Prior, weights: Floats) -> Floats:
+    """Newton's method. scikit-learn's regression takes no prior mean."""
+    signs = np.where(positive, 1.0, -1.0)
+
+    def loss(trial: Floats) -> float:
+        misfit = np.logaddexp(0, -signs * _score(matrix, trial)).sum()
+        return float(misfit + prior.precision @ (trial - prior.mean) ** 2 / 2)
+
+    current = loss(weights)
+    for _ in range(50):
+        chance = (1 + np.tanh(_score(matrix, weights) / 2)) / 2
+        slope = (chance - positive).astype(np.float32) @ matrix
+        gradient = slope + prior.precision * (weights - prior.mean)
+        scaled = matrix * np.sqrt(chance * (1 - chance)).astype(np.float32)[:, None]
+        step = np.linalg.solve(scaled.T @ scaled + np.diag(prior.precision), gradient)
+        while (lower := loss(weights - step)) > current and np.abs(step).max() > 1e-6:
+            step /= 2
+        weights, gain, current = weights - step, current - lower, lower
+        if gain < 1e-4 * current:
+            break
+    return weights

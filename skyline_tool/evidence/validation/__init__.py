@@ -1,0 +1,1 @@
+"""Picky's check of acquired SRM and PRM data against a library."""

@@ -1,0 +1,1 @@
+"""Search engine results: one module a format."""

@@ -1,0 +1,80 @@
+"""Find the fixed modifications that a file leaves unwritten, from the masses that it states."""
+
+import numpy as np
+import pandas as pd
+
+from skyline_tool.chemistry.batch import Floats, PeptideBatch
+from skyline_tool.chemistry.elements import PROTON
+from skyline_tool.chemistry.modifications import (
+    CARBAMIDOMETHYL,
+    COMMON,
+    N_TERMINUS,
+    FixedMods,
+    Modification,
+    mass_modification,
+)
+from skyline_tool.chemistry.residues import ALPHABET
+
+USUAL_FIXED_MODS: FixedMods = (("C", CARBAMIDOMETHYL),)
+_SITES = ALPHABET + N_TERMINUS
+_SAMPLE = 3000
+_SMALLEST_SHIFT = 0.5
+_SAME_MASS = 0.02
+
+
+def infer_fixed_mods(peptides: "pd.Series[str]", stated: Floats) -> FixedMods:
+    """The simplest set that explains most of what the stated masses exceed the written ones by."""
+    step = -(-len(peptides) // _SAMPLE)
+    batch = PeptideBatch.from_proforma(peptides.iloc[::step])
+    sites, excess = _free_sites(batch), stated[::step] - batch.masses
+
+    def explained(fixed: FixedMods) -> int:
+        rest = excess - sum(sites[:, _SITES.index(site)] * one.mass for site, one in fixed)
+        return max(int((np.abs(rest - proton) < _SAME_MASS).sum()) for proton in (0, PROTON))
+
+    return max((), USUAL_FIXED_MODS, _fitted(sites, excess), key=explained)
+
+
+def _fitted(sites: Floats, excess: Floats) -> FixedMods:
+    """By least absolute deviations, which a few odd rows or isotope errors do not move."""
+    # The added column takes the proton of a format that states MH+.
+    shifts = _sparse_fit(np.column_stack([sites, np.ones(len(sites))]), excess)
+    *on_residues, on_terminus, on_all = shifts
+    fixed = [
+        (site, _known(site, shift) or mass_modification(shift))
+        for site, shift in zip(ALPHABET, on_residues, strict=True)
+        if abs(shift) > _SMALLEST_SHIFT
+    ]
+    shift = on_terminus + on_all
+    if min(abs(shift), abs(shift - PROTON)) > _SMALLEST_SHIFT:
+        known = _known(N_TERMINUS, shift) or _known(N_TERMINUS, shift - PROTON)
+        fixed += [(N_TERMINUS, known or mass_modification(shift))]
+    return tuple(fixed)
+
+
+def _free_sites(batch: PeptideBatch) -> Floats:
+    counts = np.zeros((len(batch), len(_SITES)))
+    taken = np.zeros(len(batch.codes), dtype=np.bool_)
+    on_residue = (batch.mod_position >= 0) & (batch.mod_position < batch.lengths[batch.mod_peptide])
+    taken[batch.mod_residue[on_residue]] = True
+    np.add.at(counts, (batch.peptide_of_residue[~taken], batch.codes[~taken]), 1)
+    counts[:, -1] = 1
+    counts[batch.mod_peptide[batch.mod_position < 0], -1] = 0
+    return counts
+
+
+def _sparse_fit(sites: Floats, excess: Floats) -> list[float]:
+    # Extra rows pull every shift to zero, which settles what a few peptides leave open.
+    design = np.vstack([sites, 0.1 * np.eye(sites.shape[1])])
+    wanted = np.concatenate([excess, np.zeros(sites.shape[1])])
+    weights = np.ones(len(wanted))
+    for _ in range(60):
+        weighted = design.T * weights
+        shifts = np.linalg.solve(weighted @ design, weighted @ wanted)
+        weights = 1 / np.maximum(np.abs(wanted - design @ shifts), 1e-5)
+    return [float(shift) for shift in shifts]
+
+
+def _known(site: str, shift: float) -> Modification | None:
+    fitting = [one for one in COMMON if site in one.sites and abs(one.mass - shift) < _SAME_MASS]
+    return min(fitting, key=lambda one: round(abs(one.mass - shift), 3), default=None)

@@ -1,0 +1,90 @@
+"""Tell the formats apart by their content, and read several files as one search."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import pandas as pd
+
+from skyline_tool.chemistry.modifications import FixedMods
+from skyline_tool.messages import InputError, progress
+from skyline_tool.readers.psms import finishing, maxquant, peaks, pin, sage
+from skyline_tool.readers.psms.mzidentml import read_mzidentml
+from skyline_tool.readers.psms.pepxml import read_pepxml
+from skyline_tool.readers.psms.search import Search
+from skyline_tool.readers.psms.xtandem import read_xtandem
+from skyline_tool.readers.table import HeaderNotFoundError, Table, open_table
+from skyline_tool.readers.text import display_name
+from skyline_tool.readers.xml_stream import root_tag
+
+_XML_ROOTS: dict[str | None, Callable[[Path], Search]] = {
+    "MzIdentML": read_mzidentml,
+    "msms_pipeline_analysis": read_pepxml,
+    "bioml": read_xtandem,
+}
+_TABLES: dict[tuple[str, ...], Callable[[Table], Search]] = {
+    maxquant.COLUMNS: maxquant.read_maxquant,
+    sage.COLUMNS: sage.read_sage,
+    peaks.COLUMNS: peaks.read_peaks,
+    pin.COLUMNS: pin.read_pin,
+}
+
+
+def read_search(
+    paths: Sequence[Path], fixed_mods: FixedMods | None = None, decoy_prefix: str | None = None
+) -> Search:
+    """The PSMs also have `sequence`, `mass` and `spectrum_id`; see `finishing`.
+
+    Fixed modifications and the decoy prefix are worked out unless they are given.
+    """
+    parts: list[Search] = []
+    for path in paths:
+        parts.append(_finished(_read(path), display_name(path), fixed_mods))
+        if parts[-1].score != parts[0].score:
+            raise InputError(
+                f"{display_name(paths[0])} and {display_name(path)} have different scores "
+                f"({parts[0].score or 'unknown'}, {parts[-1].score or 'unknown'}). "
+                "Rescore each engine's results, in one format, on their own."
+            )
+        progress("Reading PSMs", len(parts), len(paths))
+    psms = pd.concat([part.psms for part in parts], ignore_index=True)
+    psms = finishing.in_neutral_order(finishing.with_decoys(psms, decoy_prefix))
+    features = pd.concat([part.features for part in parts], ignore_index=True).loc[psms.index]
+    return Search(
+        psms.reset_index(drop=True),
+        features.reset_index(drop=True),
+        parts[0].score,
+        tuple(dict.fromkeys(fixed for part in parts for fixed in part.fixed_mods)),
+    )
+
+
+def _finished(search: Search, name: str, fixed_mods: FixedMods | None) -> Search:
+    psms = search.psms
+    if psms.empty:
+        raise InputError(f"{name} holds no PSMs. Check that the search finished.")
+    if search.features.columns.empty:
+        raise InputError(f"{name} gives its PSMs no scores. Export them with the engine's scores.")
+    if ((psms["scan"] < 0) & (psms["position"] < 0) & (psms["title"] == "")).any():
+        raise InputError(f"{name} has PSMs that name no spectrum. Export the scan numbers too.")
+    psms, fixed_mods = finishing.with_peptides(psms, fixed_mods, name)
+    return replace(search, psms=finishing.with_minutes(psms, name), fixed_mods=fixed_mods)
+
+
+def _read(path: Path) -> Search:
+    if read_xml := _XML_ROOTS.get(root_tag(path)):
+        return read_xml(path)
+    try:
+        table = open_table(path, [name for names in _TABLES for name in names])
+    except HeaderNotFoundError:
+        pass
+    else:
+        found = {names: sum(table.find(name) is not None for name in names) for names in _TABLES}
+        closest = max(found, key=lambda names: found[names] / len(names))
+        if found[closest] > len(closest) / 2:
+            for name in closest:
+                table.require(name)
+            return _TABLES[closest](table)
+    raise InputError(
+        f"{display_name(path)} is not a search result that Skypick reads. Give MaxQuant msms.txt, "
+        "mzIdentML, a PEAKS PSM table, X!Tandem XML, pepXML, a Percolator pin or Sage results."
+    )
