@@ -1,6 +1,8 @@
 """The files under `skyline/`: what Skyline imports, and a SkylineCmd batch file that does it."""
 
+import hashlib
 import math
+import os
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -12,11 +14,14 @@ from exporters.skyline_batch import definition_flags, write_batch
 from exporters.skyline_transitions import write_transition_list
 from skyline_tool.design.assay import Assay
 from skyline_tool.messages import warn
+from skyline_tool.readers.locators import Locator, parse_locator
 from skyline_tool.readers.registry import InputKind, input_kind
 from skyline_tool.readers.targets import LIGHT
+from skyline_tool.skyline.changes.library import NAME_PREFIX
 from skyline_tool.skyline.document_settings import saved_settings
 from skyline_tool.workflows.skyline_tables import assay_transitions, assay_values, verdict_values
 
+LIBRARY_FILE = "library.blib"
 ANNOTATIONS_FILE = "skyline/annotations.csv"
 _TRANSITIONS_FILE = "skyline/transitions.csv"
 _NEW_TRANSITIONS_FILE = "skyline/new_transitions.csv"
@@ -25,7 +30,6 @@ _BATCH_FILE = "skyline/import.txt"
 _UNKNOWN_DOCUMENT = Path("YOUR_DOCUMENT.sky")
 _DEFAULT_MAX_MZ = 1500
 _HEAVY_LABELS = ("Label:13C(6)15N(2) (C-term K)", "Label:13C(6)15N(4) (C-term R)")
-_PROTEIN_LEVEL = r'^Molecule:(/(?:"[^"]*"|[^/"])*)/.*'
 _WHICH_REPORT = (
     "export the report 'Skypick Transitions v1', which the Skyline tool installs, or add the "
     "columns Peptide Locator and Precursor Locator to yours."
@@ -52,8 +56,20 @@ class _Folder:
         return [self.flag("import-annotations", name)]
 
     def library_flags(self) -> list[str]:
-        name = f"--add-library-name=Skypick {self.final.absolute().name}"
-        return [self.flag("add-library-path", "library.blib"), name]
+        name = NAME_PREFIX + library_mark(self.staging / LIBRARY_FILE, self.final)
+        return [self.flag("add-library-path", LIBRARY_FILE), f"--add-library-name={name}"]
+
+
+def library_mark(library: Path, place: Path) -> str:
+    """Differs with content and place: Skyline takes two libraries of one name to be the same."""
+    with library.open("rb") as stream:
+        digest = hashlib.file_digest(stream, "sha256")
+    digest.update(os.fsencode(place.absolute()))
+    return digest.hexdigest()[:8]
+
+
+def document_among(inputs: Sequence[Path]) -> Path | None:
+    return next((one for one in inputs if one.suffix.lower() == ".sky"), None)
 
 
 def new_peptides_file(assay: Assay) -> str:
@@ -78,8 +94,7 @@ def write_skyline_files(
     if len(new := transitions[~transitions["was_there"]]):
         write_transition_list(new, folder.staged(_NEW_TRANSITIONS_FILE))
         commands.append([folder.flag("import-transition-list", _NEW_TRANSITIONS_FILE)])
-    document = document or next((one for one in assay.inputs if one.suffix == ".sky"), None)
-    _write_update(values, folder, document, commands)
+    _write_update(values, folder, document or document_among(assay.inputs), commands)
 
 
 def write_annotation_files(
@@ -107,7 +122,8 @@ def _write_update(
         *(definition_flags(one) for one in annotations_in(values) if one.name not in defined),
         folder.write_import(values, ANNOTATIONS_FILE),
         *more,
-        [f"--out={source.with_stem(f'{source.stem}_skypick')}"],
+        # Skyline looks for a library beside the document.
+        [folder.flag("out", f"{document.stem}_skypick.sky" if document else "assay.sky")],
     ]
     write_batch(commands, folder.staged(_BATCH_FILE))
 
@@ -120,13 +136,13 @@ def _add_library(elements: pd.DataFrame, folder: _Folder) -> list[list[str]]:
             f"Skyline from choosing the transitions again. To have it added, {_WHICH_REPORT}"
         )
         return []
-    proteins = peptides.str.replace(_PROTEIN_LEVEL, r"MoleculeGroup:\1", regex=True)
+    proteins = peptides.map(lambda one: str(Locator.of_target(parse_locator(one).levels[0])))
     table = auto_selection_off(proteins, peptides, precursors)
     return [folder.write_import(table, _AUTO_SELECTION_FILE), folder.library_flags()]
 
 
 def _new_document(transitions: pd.DataFrame, folder: _Folder) -> list[str]:
-    flags = [folder.flag("new", "skyline/assay.sky")]
+    flags = [folder.flag("new", "assay.sky")]
     highest = transitions[["precursor_mz", "product_mz"]].to_numpy(float).max(initial=0)
     if highest > _DEFAULT_MAX_MZ:
         flags.append(f"--instrument-max-mz={math.ceil(highest)}")

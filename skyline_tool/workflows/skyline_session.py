@@ -1,6 +1,5 @@
 """A connection to the Skyline that launched us: results go to files, then into its document."""
 
-import hashlib
 import os
 import shutil
 from collections.abc import Callable, Sequence
@@ -23,7 +22,12 @@ from skyline_tool.skyline.errors import RefusedError, SkylineError
 from skyline_tool.skyline.live_document import LiveDocument
 from skyline_tool.skyline.routes import connect, parse_connection
 from skyline_tool.workflows.assay_files import write_assay
-from skyline_tool.workflows.skyline_files import ANNOTATIONS_FILE, new_peptides_file
+from skyline_tool.workflows.skyline_files import (
+    ANNOTATIONS_FILE,
+    LIBRARY_FILE,
+    library_mark,
+    new_peptides_file,
+)
 from skyline_tool.workflows.skyline_tables import assay_times, assay_transitions, assay_values
 
 Job = Callable[[Path, Path | None], Sequence[Change]]
@@ -65,7 +69,7 @@ class SkylineSession:
 
         def job(folder: Path, document: Path | None) -> Sequence[Change]:
             write_assay(assay, folder, document)
-            return self._changes(assay, explicit_times, self._keep_library(folder / "library.blib"))
+            return self._changes(assay, explicit_times, self._keep_library(folder / LIBRARY_FILE))
 
         return self.deliver("assay", job)
 
@@ -105,10 +109,7 @@ class SkylineSession:
         Skyline holds a library open, and refuses a second one with the same name or path.
         """
         base = self.folder.parent
-        with library.open("rb") as stream:
-            digest = hashlib.file_digest(stream, "sha256")
-        digest.update(os.fsencode(base))
-        mark = digest.hexdigest()[:8]
+        mark = library_mark(library, base)
         path = base.with_name(f"{base.name}_{mark}.blib")
         if not path.exists():
             with atomic_file(path) as staged:

@@ -56,8 +56,8 @@ class Peptide(Node):
             shifts[-1] = letter, shift + HEAVY.get(letter, 0)
         return shifts
 
-    def labelled(self, label):
-        return "".join(a + (f"[{d:+.6f}]" if d else "") for a, d in self.residues(label))
+    def labelled(self, label, decimals=6):
+        return "".join(a + (f"[{d:+.{decimals}f}]" if d else "") for a, d in self.residues(label))
 
     def mz(self, label, charge, series="y", ordinal=None):
         masses = [RESIDUES[letter] + shift for letter, shift in self.residues(label)]
@@ -141,7 +141,7 @@ class Document:
         return found[0] if found else None
 
     def library_of(self, peptide, precursor):
-        key = (peptide.labelled(precursor.label), precursor.charge)
+        key = (peptide.labelled(precursor.label, 2), precursor.charge)
         return next((name for name, _, spectra in self.libraries if key in spectra), "")
 
     def choose_targets_again(self):

@@ -122,6 +122,6 @@ def add_library(document, name, path):
         raise Refusal(f"{path} is not a library")
     with closing(sqlite3.connect(path)) as database:
         rows = database.execute("SELECT peptideModSeq, precursorCharge FROM RefSpectra").fetchall()
-    spectra = {(Peptide(modified).labelled("light"), charge) for modified, charge in rows}
+    spectra = {(Peptide(modified).labelled("light", 2), charge) for modified, charge in rows}
     document.libraries.append((name, path, spectra))
     document.choose_targets_again()

@@ -43,7 +43,6 @@ COLUMNS = {
         "Name": ("ProteinName", lambda r: r.protein.name),
         "Accession": ("ProteinAccession", lambda r: "".join(r.protein.name.split("|")[1:2])),
         "Gene": ("ProteinGene", lambda r: ""),
-        "Sequence": ("ProteinSequence", lambda r: r.protein.sequence),
         "Locator": ("ProteinLocator", lambda r: r.locators[id(r.protein)]),
         "AutoSelectPeptides": ("AutoSelectPeptides", lambda r: r.protein.auto_select),
     },

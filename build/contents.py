@@ -1,0 +1,87 @@
+"""What goes into the program, beyond what PyInstaller finds by following imports."""
+
+import os
+import re
+import shutil
+import sys
+import sysconfig
+from collections.abc import Iterable, Iterator
+from importlib.metadata import Distribution, distribution, distributions
+from pathlib import Path, PurePath
+
+ROOT = Path(__file__).resolve().parent.parent
+_PACKAGES = ("skyline_tool", "exporters")
+
+EXCLUDED = [
+    *("plotly", "psims"),  # Only their files are used, below.
+    *("dask", "distributed", "matplotlib", "pytest", "_pytest", "setuptools", "sqlalchemy"),
+    "tkinter",
+]
+_BORROWED = {
+    "plotly": "plotly/package_data/plotly.min.js",
+    "psims": "psims/controlled_vocabulary/vendor/unimod_tables.xml.gz",
+}
+# Thousands of small files that are never read, and slow Skyline's installer down.
+_UNREAD = re.compile(
+    r"(tzdata|pytz)/zoneinfo/.*/|sklearn/datasets/|.*\.(pyx|pxd|pxi|tp|pyi|h|lib)$"
+)
+_LICENCE = re.compile(r"licen[cs]e|copying|notice", re.IGNORECASE)
+
+
+def _own_paths() -> Iterator[Path]:
+    for package in _PACKAGES:
+        for path in sorted((ROOT / package).rglob("*")):
+            if path.is_file() and "__pycache__" not in path.parts:
+                yield path.relative_to(ROOT)
+
+
+def own_modules() -> list[str]:
+    """All of them, since commands and readers are found at run time."""
+    names = (".".join(path.with_suffix("").parts) for path in _own_paths() if path.suffix == ".py")
+    return [name.removesuffix(".__init__") for name in names if not name.endswith("__main__")]
+
+
+def own_files() -> list[tuple[str, str]]:
+    """Models, templates, static files and examples."""
+    return [(str(ROOT / path), str(path.parent)) for path in _own_paths() if path.suffix != ".py"]
+
+
+def borrowed_files() -> Iterator[tuple[str, str]]:
+    """Files of other packages that Skypick locates through their metadata."""
+    for name, wanted in _BORROWED.items():
+        for file in distribution(name).files or ():
+            if file.as_posix() == wanted or file.name == "METADATA":
+                yield str(file.locate()), str(file.parent)
+
+
+def is_needed(destination: str) -> bool:
+    return not _UNREAD.match(PurePath(destination).as_posix())
+
+
+def _is_bundled(package: Distribution, sources: set[str]) -> bool:
+    return any(os.path.normcase(file.locate()) in sources for file in package.files or ())
+
+
+def copy_licences(sources: Iterable[str], program: Path) -> None:
+    """Put Skypick's licence, Python's, and that of each package with a file in the program."""
+    bundled = set(map(os.path.normcase, sources))
+    folder = program / "licences"
+    index = [f"Python {sys.version.split()[0]}"]
+    (folder / "Python").mkdir(parents=True)
+    places = (
+        Path(sys.base_prefix, "LICENSE.txt"),
+        Path(sysconfig.get_path("stdlib"), "LICENSE.txt"),
+    )
+    shutil.copy(next(path for path in places if path.is_file()), folder / "Python")
+    for package in sorted(distributions(), key=lambda one: one.name.casefold()):
+        if not (package.name == "pyinstaller" or _is_bundled(package, bundled)):
+            continue
+        index.append(f"{package.name} {package.version}")
+        (folder / package.name).mkdir()
+        files = [file for file in package.files or () if file.parts[0].endswith(".dist-info")]
+        # Where a package has no licence file, its metadata states the terms.
+        texts = [file for file in files if _LICENCE.search(file.as_posix())]
+        for file in texts or [file for file in files if file.name == "METADATA"]:
+            shutil.copy(file.locate(), folder / package.name / "-".join(file.parts[1:]))
+    (folder / "INDEX.txt").write_text("\n".join(index) + "\n", encoding="utf-8")
+    shutil.copy(ROOT / "LICENSE", program / "LICENSE.txt")

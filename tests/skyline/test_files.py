@@ -1,0 +1,73 @@
+"""The files that `design` writes under `skyline/`, imported by the stand-in."""
+
+import csv
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+from tests.standin import Document, Refusal
+from tests.standin.imports import import_transitions
+
+
+def without(report, *columns):
+    pd.read_csv(report, dtype=str, na_filter=False).drop(columns=[*columns]).to_csv(
+        report, index=False
+    )
+    return report
+
+
+def test_a_fasta_gives_a_batch_that_makes_a_new_document(start, skypick, fastas, tmp_path):
+    out = tmp_path / "my assay"
+    result = skypick("design", fastas[0], "--gradient", 60, "--heavy", "-o", out)
+    assert result.code == 0
+    assert "locator" not in result.err
+    skyline = start()
+    document = skyline.run_batch(out / "skyline" / "import.txt")
+    table = pd.read_csv(out / "peptides.csv").query("status == 'selected'").set_index("sequence")
+    assert sorted(peptide.sequence for peptide in document.peptides) == sorted(table.index)
+    for peptide in document.peptides:
+        row = table.loc[peptide.sequence]
+        assert peptide.time == pytest.approx(row["rt"], abs=0.011)
+        assert peptide.window == pytest.approx(row["end"] - row["start"], abs=0.03)
+        assert [one.label for one in peptide.precursors] == ["light", "heavy"]
+        assert all(document.library_of(peptide, one) for one in peptide.precursors)
+    with pytest.raises(Refusal, match="already exists"):
+        skyline.run_batch(out / "skyline" / "import.txt")
+
+
+def test_without_locators_there_are_no_rows_and_the_report_is_named(start, skypick, tmp_path):
+    report = without(start().arguments("Design assay")[1], "PeptideLocator", "PrecursorLocator")
+    result = skypick("design", report, "-o", tmp_path / "out")
+    assert "Skypick Transitions v1" in result.err
+    text = (tmp_path / "out" / "skyline" / "annotations.csv").read_text(encoding="utf-8")
+    (header,) = csv.reader(text.splitlines())
+    assert header[:2] == ["ElementLocator", "annotation_Skypick Score"]
+
+
+@pytest.mark.parametrize(("dropped", "libraries"), [([], 1), (["PrecursorLocator"], 0)])
+def test_a_reports_batch_waits_for_the_documents_name(start, skypick, tmp_path, dropped, libraries):
+    skyline = start()
+    result = skypick(
+        "design", without(skyline.arguments("Design assay")[1], *dropped), "-o", tmp_path
+    )
+    assert ("does not add the library" in result.err) == (libraries == 0)
+    batch = Path(tmp_path, "skyline", "import.txt")
+    with pytest.raises(Refusal, match="YOUR_DOCUMENT"):
+        skyline.run_batch(batch)
+    name = f'"{skyline.document.path.with_suffix("")}"'
+    batch.write_bytes(batch.read_bytes().replace(b"YOUR_DOCUMENT", name.encode()))
+    document = skyline.run_batch(batch)
+    assert len(document.libraries) == libraries
+    assert [len(peptide.precursors[0].ions) for peptide in document.peptides] == [4] * 12
+    assert all("Skypick Score" in peptide.annotations for peptide in document.peptides)
+
+
+def test_a_real_document_keeps_its_masses_through_the_transition_list(skypick, data, tmp_path):
+
+    source = data / "skyline" / "documents" / "srm_heavy_decoys_irt.sky.gz"
+    assert skypick("design", source, "--instrument", "tsq-altis", "-o", tmp_path).code == 0
+    document = Document(heavy_labels=True)
+    import_transitions(document, (tmp_path / "skyline" / "transitions.csv").read_text("utf-8"))
+    table = pd.read_csv(tmp_path / "peptides.csv").query("status == 'selected'")
+    assert {peptide.sequence for peptide in document.peptides} == set(table["sequence"])
