@@ -32,7 +32,9 @@ def _automatic_widths(table: pd.DataFrame, settings: Settings) -> "pd.Series[flo
     peak = table["peak_width"].fillna(usual) if settings.peak_width is None else usual
     least = max(_LEAST_DRIFT, _DRIFT_PER_MINUTE * table["rt"].max())
     spread = table["rt_spread"].dropna()
-    drift = 2 * table["rt_spread"].clip(lower=spread.median() if len(spread) else 0)
+    usual_spread = spread.median() if len(spread) else 0
+    # A far larger spread than the others' comes from wrongly picked peaks, not from drift.
+    drift = 2 * table["rt_spread"].clip(usual_spread, 2 * usual_spread)
     measured = peak + 2 * drift.fillna(0).clip(lower=least)
     predicted = np.hypot(table["rt_error"], usual)
     return (

@@ -13,6 +13,7 @@ import numpy as np
 
 from exporters.atomic import atomic_file
 from skyline_tool import __version__
+from skyline_tool.design.acquisition import Acquisition
 from skyline_tool.design.assay import Assay
 from skyline_tool.design.assembly import assemble
 from skyline_tool.design.background import Background
@@ -50,6 +51,7 @@ def design(inputs: Iterable[str | PathLike[str]], settings: Settings | None = No
 class Prepared:
     key: object
     sources: Sources
+    acquisition: Acquisition
     shortlist: Shortlist
     warnings: list[str]
     checksums: dict[str, str]
@@ -77,7 +79,7 @@ class Designer:
                         )
                 files = [*inputs, *files_named(settings), *background_files(settings)]
                 checksums = {str(path): _checksum(path) for path in dict.fromkeys(files)}
-                self.prepared = Prepared(key, sources, found, said, checksums)
+                self.prepared = Prepared(key, sources, acquisition, found, said, checksums)
             for message in self.prepared.warnings:
                 warn(message)
             assay = assemble(self.prepared.shortlist, self.prepared.sources, acquisition, settings)

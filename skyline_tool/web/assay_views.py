@@ -1,0 +1,109 @@
+"""The parts of an assay that the page asks for one at a time."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from skyline_tool.design.assay import SELECTED
+from skyline_tool.design.candidates import own_proteins
+from skyline_tool.design.filters import FLAG_MEANINGS
+from skyline_tool.design.spectra import ION, ion_mz
+from skyline_tool.messages import listen
+from skyline_tool.reporting.design_figures import spectrum_figure
+from skyline_tool.reporting.page import plain
+from skyline_tool.web.workspace import Designed
+
+PAGE_ROWS = 15
+_SEARCHED = ("protein", "gene", "peptide", "sequence", "reason", "flags")
+_WEAKEST_DRAWN = 0.01
+
+
+def page_of(table: pd.DataFrame, query: Mapping[str, str]) -> dict[str, Any]:
+    """Filter, sort and cut here, so that the page holds a few rows however many there are."""
+    if status := query.get("status"):
+        table = table[table["status"] == status]
+    for word in query.get("search", "").split():
+        matches = [
+            table[column].str.contains(word, case=False, regex=False).to_numpy(dtype=bool)
+            for column in _SEARCHED
+            if column in table
+        ]
+        table = table[np.logical_or.reduce(matches)]
+    if (column := query.get("sort", "")) in table:
+        table = table.sort_values(column, ascending=not query.get("descending"), kind="stable")
+    elif "rank" in table:
+        rank = table["rank"].to_numpy(dtype=float, na_value=np.inf)
+        table = table.iloc[np.lexsort((rank, pd.factorize(table["protein"])[0]))]
+    offset = query.get("offset", "")
+    last_page = max(len(table) - 1, 0) // PAGE_ROWS * PAGE_ROWS
+    first = min(int(offset) if offset.isdecimal() else 0, last_page)
+    shown = table.iloc[first : first + PAGE_ROWS].reset_index(names="row")
+    rows = plain(shown.to_dict("records"))
+    return {"total": len(table), "offset": first, "size": PAGE_ROWS, "rows": rows}
+
+
+def peptide_detail(designed: Designed, row: int) -> dict[str, Any]:
+    peptide = designed.assay.peptides.loc[[row]].iloc[0]
+    notes = [FLAG_MEANINGS[flag] for flag in peptide["flags"].split()]
+    notes += [peptide["interference"]] if peptide["interference"] else []
+    return {
+        "peptide": peptide["peptide"],
+        "protein": peptide["protein"],
+        "notes": notes,
+        "coverage": _coverage(designed, row),
+    } | _spectrum(designed, row)
+
+
+def _coverage(designed: Designed, row: int) -> list[tuple[str, str]] | None:
+    """The protein's sequence in runs of one state: this peptide, selected, candidate or none."""
+    proteome, table = designed.prepared.sources.proteome, designed.prepared.shortlist.peptides
+    if proteome is None or (own := own_proteins(table.loc[[row]], proteome)).empty:
+        return None
+    sequence = str(proteome.table["sequence"].iloc[own["protein_index"].iloc[0]])
+    peptides = designed.assay.peptides
+    siblings = peptides[peptides["protein"] == table["protein"][row]]
+    layers = {
+        "candidate": siblings.loc[siblings["rank"].notna(), "sequence"],
+        "selected": siblings.loc[siblings["status"] == SELECTED, "sequence"],
+        "current": siblings.loc[[row], "sequence"],
+    }
+    state = np.full(len(sequence), "", dtype=object)
+    for name, texts in layers.items():
+        for text in texts:
+            if (start := sequence.find(text)) >= 0:
+                state[start : start + len(text)] = name
+    bounds = [0, *np.flatnonzero(state[1:] != state[:-1]) + 1, len(sequence)]
+    return [(state[a], sequence[a:b]) for a, b in zip(bounds, bounds[1:], strict=False)]
+
+
+def _spectrum(designed: Designed, row: int) -> dict[str, Any]:
+    shortlist = designed.prepared.shortlist
+    peptide = shortlist.peptides.loc[[row]]
+    if peptide["charge"].isna().all():
+        return {"spectrum": None, "source": ""}
+    with listen(on_warning=lambda _: None):
+        predicted = designed.prepared.sources.fragment_model.predict(
+            peptide["peptide"].tolist(), peptide["charge"].to_numpy(dtype=int)
+        ).assign(row=row)
+    chosen = shortlist.transitions[shortlist.transitions["row"] == row]
+    stored = shortlist.spectra[shortlist.spectra["row"] == row].astype({"series": str})
+    peaks, source = predicted, "Predicted spectrum"
+    if (stored["source"] == "library").any():
+        peaks, source = stored, "Library spectrum, above the prediction"
+    elif (chosen["source"] == "input").any():
+        peaks, source = chosen, "The input's transitions, above the prediction"
+
+    def drawn(ions: pd.DataFrame) -> pd.DataFrame:
+        is_chosen = pd.MultiIndex.from_frame(ions[ION]).isin(pd.MultiIndex.from_frame(chosen[ION]))
+        charge = np.where(ions["ion_charge"] > 1, "+" * 2, "")
+        named = ions.assign(
+            mz=ion_mz(peptide["peptide"], ions, "row"),
+            name=ions["series"].astype(str) + ions["ordinal"].astype(str) + charge,
+            chosen=is_chosen,
+        )
+        return named[is_chosen | (named["intensity"] >= _WEAKEST_DRAWN)]
+
+    figure = spectrum_figure(drawn(peaks), None if peaks is predicted else drawn(predicted))
+    return {"spectrum": plain(figure), "source": source}

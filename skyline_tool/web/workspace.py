@@ -1,0 +1,102 @@
+"""What one page has uploaded and made. Requests name files by our ids, never by paths."""
+
+import re
+import secrets
+import shutil
+import threading
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import IO, Any
+
+from flask import current_app
+
+from skyline_tool.design.assay import Assay
+from skyline_tool.design.settings import Settings, flag_of
+from skyline_tool.messages import InputError
+from skyline_tool.web.form import label_of
+from skyline_tool.web.jobs import Job
+from skyline_tool.workflows.designing import Designer, Prepared
+from skyline_tool.workflows.skyline_session import SkylineSession
+
+_OPTION_OF_FLAG = {flag_of(name): name for name in Settings.model_fields}
+_WINDOWS_DEVICES = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\.|$)", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Designed:
+    assay: Assay
+    prepared: Prepared
+    lists: dict[str, str]
+
+
+class Workspace:
+    def __init__(self, folder: Path, skyline: SkylineSession | None) -> None:
+        self.folder, self.skyline = folder, skyline
+        self.preloaded: list[dict[str, str]] = []
+        self.designer, self.designing = Designer(), threading.Lock()
+        self.designed: Designed | None = None
+        self._files: dict[str, Path] = {}
+        self._jobs: dict[str, tuple[str, Job]] = {}
+
+    def new_folder(self) -> Path:
+        folder = self.folder / secrets.token_hex(8)
+        folder.mkdir()
+        return folder
+
+    def store(self, name: str, content: IO[bytes]) -> dict[str, str]:
+        """Keep a file under its own name, which readers use to tell formats and runs."""
+        safe = re.sub(r'[<>:"|?*\x00-\x1f]', "_", re.split(r"[/\\]", name)[-1])[-120:].strip(". ")
+        path = self.new_folder() / (f"_{safe}" if not safe or _WINDOWS_DEVICES.match(safe) else safe)
+        with path.open("wb") as stream:
+            shutil.copyfileobj(content, stream)
+        return self.offer(path)
+
+    def offer(self, path: Path) -> dict[str, str]:
+        file_id = secrets.token_hex(8)
+        self._files[file_id] = path
+        return {"id": file_id, "name": path.name}
+
+    def file(self, file_id: object, option: str | None = None) -> Path:
+        if not isinstance(file_id, str) or file_id not in self._files:
+            raise InputError("Skypick does not have this file. Add it again.", option)
+        return self._files[file_id]
+
+    def files(self, file_ids: object, option: str) -> list[Path]:
+        listed = file_ids if isinstance(file_ids, list) else [file_ids]
+        return [self.file(file_id, option) for file_id in listed if file_id is not None]
+
+    def current(self) -> Designed:
+        if self.designed is None:
+            raise InputError("There is no assay yet. Add targets first.")
+        return self.designed
+
+    def tidy(self, message: str) -> str:
+        """Files by their own names, and options as the page labels them."""
+        message = re.sub(re.escape(str(self.folder)) + r"[/\\]\w+[/\\]", "", message)
+        return re.sub(
+            r"--[a-z-]+",
+            lambda flag: f"“{label_of(name)}”" if (name := _OPTION_OF_FLAG.get(flag[0])) else flag[0],
+            message,
+        )
+
+    def start(self, kind: str, work: Callable[[], dict[str, Any]]) -> dict[str, str]:
+        """Run a job. It takes the place of the last one of its kind."""
+        self.cancel(kind)
+        self._jobs[kind] = secrets.token_hex(8), Job(work, self.tidy)
+        return {"job": self._jobs[kind][0]}
+
+    def cancel(self, kind: str) -> None:
+        if kind in self._jobs:
+            self._jobs[kind][1].cancel()
+
+    def job(self, job_id: str) -> Job | None:
+        return dict(self._jobs.values()).get(job_id)
+
+    def is_busy(self, kind: str) -> bool:
+        return kind in self._jobs and self._jobs[kind][1].is_running
+
+
+def workspace() -> Workspace:
+    found: Workspace = current_app.extensions["workspace"]
+    return found
