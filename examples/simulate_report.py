@@ -29,7 +29,9 @@ def main() -> None:
         replicate=[f"Simulated {n % REPLICATES + 1}" for n in range(len(runs))],
         rt=runs["rt"] + random.normal(0, 0.04, len(runs)),
     )
-    rows = assay.transitions.join(runs, on="precursor", lsuffix="_ion").reset_index(drop=True)
+    ions = assay.transitions[["precursor", "ion", "ion_charge", "intensity"]]
+    rows = ions.assign(mz_ion=assay.transitions["mz"]).join(runs, on="precursor")
+    rows = rows.reset_index(drop=True)
     report = rows[[]].assign(
         ProteinName=rows["name"],
         ProteinGene=rows["gene"],
@@ -44,7 +46,9 @@ def main() -> None:
         RetentionTime=rows["rt"].round(2),
         StartTime=(rows["rt"] - 0.18).round(2),
         EndTime=(rows["rt"] + 0.22).round(2),
-        Area=(rows["amount"] * rows["intensity"] * random.lognormal(0, 0.12, len(rows))).astype(int),
+        Area=(rows["amount"] * rows["intensity"] * random.lognormal(0, 0.12, len(rows))).astype(
+            int
+        ),
     )
     report.to_csv(HERE / "simulated_report.csv", index=False, lineterminator="\n")
 

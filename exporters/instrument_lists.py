@@ -51,7 +51,7 @@ def _unscheduled_times(method: Method) -> dict[str, float]:
                 f"An unscheduled {method.instrument.name} list holds the run's length. "
                 "Give it with --gradient."
             )
-        case "whole_run", float(length) | int(length):
+        case "whole_run", length if length:
             return {"centre": length / 2, "window": length, "start": 0.0, "end": length}
     return times
 

@@ -15,8 +15,8 @@ _TICKS_PER_MINUTE = 6000
 _PLAUSIBLE = {"nce": (1, 200), "volts": (1, 250), "whole_volts": (1, 250), "dwell": (0.1, 5000)}
 _PLAUSIBLE |= {"mobility_start": (0.2, 3), "mobility_end": (0.2, 3), "charge": (1, 80)}
 # A field, the column that it must equal, and how closely.
-_MASSES = (("mz", "mz", 1e-6), ("truncated_mz", "mz", 1.001e-3), ("distinct_mz", "mz", 0.05))
-_MASSES += (("product_mz", "product_mz", 1e-6),)  # type: ignore[assignment]
+_MASSES = [("mz", "mz", 1e-6), ("truncated_mz", "mz", 1.001e-3), ("distinct_mz", "mz", 0.05)]
+_MASSES += [("product_mz", "product_mz", 1e-6)]
 
 
 def check_list(

@@ -69,20 +69,16 @@ def _waters_name(rows: pd.DataFrame) -> "pd.Series[str]":
     return _in_groups_of(_WATERS_ROWS_PER_NAME, names + "." + rows["charge"].astype(str))
 
 
-def _sciex_parts(*parts: "pd.Series[str]") -> "pd.Series[str]":
-    return parts[0].str.cat(list(parts[1:]), sep=".")
-
-
-def _sciex_name(rows: pd.DataFrame, *middle: "pd.Series[str]") -> "pd.Series[str]":
+def _sciex_name(rows: pd.DataFrame, ion: "pd.Series[str] | str" = "") -> "pd.Series[str]":
     protein, peptide, label = (_safe(rows[part], "./") for part in ("protein", "coded", "label"))
-    return _sciex_parts(protein, peptide, *middle, label)
+    return protein + "." + peptide + "." + ion + label
 
 
 def _sciex_id(rows: pd.DataFrame) -> "pd.Series[str]":
     ion = "+" + rows["charge"].astype(str)
     if "ion" in rows:
         ion += _ion(rows) + _where(rows["ion_charge"] != 1, "+" + rows["ion_charge"].astype(str))
-    names = _sciex_name(rows, ion)
+    names = _sciex_name(rows, ion + ".")
     repeat = names.groupby(names).cumcount()
     return names + _where(repeat > 0, "_" + (repeat - 1).astype(str))
 

@@ -13,8 +13,7 @@ from skyline_tool.design.settings import Settings
 from skyline_tool.design.sources import Sources
 
 KEY = ["protein", "peptide"]
-_DEFAULTS = dict.fromkeys(["accession", "gene", "before", "after", "standard", "reason"], "")
-_DEFAULTS_BY_TYPE = _DEFAULTS | dict.fromkeys(["measured", "pinned"], False)  # type: ignore[arg-type]
+_TEXTS = ["accession", "gene", "before", "after", "standard", "reason"]
 _NUMBERS = ["explicit_rt", "explicit_window", "measured_rt", "rt_spread", "peak_width"]
 _NUMBERS += ["given_score", "priority"]
 
@@ -48,7 +47,8 @@ def own_proteins(table: pd.DataFrame, proteome: Proteome) -> pd.DataFrame:
 
 def complete(table: pd.DataFrame) -> pd.DataFrame:
     """Give rows from any source every column of the table."""
-    defaults = dict.fromkeys(_NUMBERS, np.nan) | _DEFAULTS_BY_TYPE
+    defaults: dict[str, str | float] = {"measured": False, "pinned": False}
+    defaults |= dict.fromkeys(_NUMBERS, np.nan) | dict.fromkeys(_TEXTS, "")
     return table.assign(**{name: value for name, value in defaults.items() if name not in table})
 
 
@@ -87,7 +87,7 @@ def _from_precursors(precursors: pd.DataFrame, settings: Settings) -> pd.DataFra
     rows = precursors.assign(reason=precursors["problem"].mask(precursors["decoy"], "decoy"))
     usable = rows["reason"] == ""
     rows = rows[usable | ~usable.groupby([rows[key] for key in KEY]).transform("any")]
-    texts = ["sequence", "accession", "gene", "before", "after", "standard", "reason"]
+    texts = ["sequence", *_TEXTS]
     grouped = rows.assign(**{name: rows[name].mask(rows[name] == "") for name in texts}).groupby(
         KEY, sort=False
     )

@@ -116,9 +116,13 @@ class Interference:
         own_irt = self._irt(pd.Index(np.unique(row)))[row].to_numpy()
         together = np.abs(others.irt(other) - own_irt) <= COELUTING_IRT
         ion, other, row = ion[together], other[together], row[together]
-        clashes = ions.iloc[ion][["target", "row"]].assign(
-            culprit=np.array(others.sequences(other), dtype=object),
-            protein=others.proteins(other).to_numpy(dtype=object),
+        clashes = (
+            ions[["target", "row"]]
+            .take(ion)
+            .assign(
+                culprit=np.array(others.sequences(other), dtype=object),
+                protein=others.proteins(other).to_numpy(dtype=object),
+            )
         )
         itself = self._table["sequence"][row].str.replace("I", "L").to_numpy(dtype=object)
         return clashes[clashes["culprit"].astype(str).str.replace("I", "L").to_numpy() != itself]

@@ -30,7 +30,9 @@ def choose_charges(table: pd.DataFrame, sources: Sources, settings: Settings) ->
     usable = table[table["reason"] == ""]
     options = _options(usable, sources, settings)
     masses = PeptideBatch.from_proforma(usable["peptide"]).masses
-    options["mz"] = masses[usable.index.get_indexer(options["row"])] / options["charge"] + PROTON
+    options["mz"] = (
+        masses[usable.index.get_indexer(pd.Index(options["row"]))] / options["charge"] + PROTON
+    )
     options["allowed"] = _allowed(options, usable, settings)
     options["is_input"] = options["origin"] == _FROM_INPUT
     best = options.sort_values(
@@ -79,7 +81,7 @@ def _options(usable: pd.DataFrame, sources: Sources, settings: Settings) -> pd.D
     options = options.reindex(columns=["row", "charge", "origin", "quality", *_CARRIED])
     dominant = predict_charge(usable["sequence"].tolist())
     options["distance"] = np.abs(
-        options["charge"] - dominant[usable.index.get_indexer(options["row"])]
+        options["charge"] - dominant[usable.index.get_indexer(pd.Index(options["row"]))]
     )
     return options
 

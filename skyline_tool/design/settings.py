@@ -32,8 +32,8 @@ _Many, _Words = BeforeValidator(_listed), BeforeValidator(_comma_separated)
 
 
 def _option(group: str, default: Any, text: str, metavar: str = "", **limits: Any) -> Any:
-    extra = {"group": group, "metavar": metavar}
-    return Field(default, description=text, json_schema_extra=extra, **limits)  # type: ignore[call-overload]
+    extra: dict[str, Any] = {"group": group, "metavar": metavar}
+    return Field(default, description=text, json_schema_extra=extra, **limits)
 
 
 class Settings(pydantic.BaseModel):

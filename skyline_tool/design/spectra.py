@@ -19,7 +19,7 @@ _MZ_TOLERANCE = 0.02
 
 def ion_mz(peptides: "pd.Series[str]", ions: pd.DataFrame, owner: str) -> Floats:
     """The m/z of `ions`, whose column `owner` holds labels of the index of `peptides`."""
-    rows = peptides.index.get_indexer(ions[owner])
+    rows = peptides.index.get_indexer(pd.Index(ions[owner]))
     series, charge = ions["series"].to_numpy(dtype="U1"), ions["ion_charge"].to_numpy()
     mz = fragment_mz(PeptideBatch.from_proforma(peptides), rows, series, ions["ordinal"], charge)
     return np.asarray(mz - ions["loss"].to_numpy() / charge) if "loss" in ions else mz

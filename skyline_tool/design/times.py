@@ -51,8 +51,8 @@ def assign_times(
         predicted = pd.Series(calibration.predict(peptides), peptides.to_numpy())
         error = pd.Series(calibration.error_window(predicted, coverage), predicted.index)
         table["predicted_rt"] = table["peptide"].map(predicted)
-        for name, times in foreign.items():
-            _fill(table, _mapped(name, times, anchors, coverage, float(error.median())))
+        for name, unmapped in foreign.items():
+            _fill(table, _mapped(name, unmapped, anchors, coverage, float(error.median())))
         _fill(
             table, _Times("predicted" if len(calibration.points) else "gradient", predicted, error)
         )
@@ -154,7 +154,7 @@ def _exclude_timeless(table: pd.DataFrame, settings: Settings) -> None:
     usable = table["reason"] == ""
     timeless = usable & table["rt"].isna()
     if timeless[usable].all() or (timeless & is_required(table)).any():
-        lacking = table["peptide"][timeless & (is_required(table) | timeless[usable].all())]
+        lacking = table["peptide"][timeless & (is_required(table) | bool(timeless[usable].all()))]
         raise InputError(
             f"There are no retention times for {some(lacking, 3)}. Give --calibration with peptides "
             "measured on your LC, or --gradient with the run's length, or choose --unscheduled.",

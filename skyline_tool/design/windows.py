@@ -36,7 +36,7 @@ def _automatic_widths(table: pd.DataFrame, settings: Settings) -> "pd.Series[flo
     # A far larger spread than the others' comes from wrongly picked peaks, not from drift.
     drift = 2 * table["rt_spread"].clip(usual_spread, 2 * usual_spread)
     measured = peak + 2 * drift.fillna(0).clip(lower=least)
-    predicted = np.hypot(table["rt_error"], usual)
+    predicted = (table["rt_error"] ** 2 + usual**2) ** 0.5
     return (
         table["explicit_window"]
         .where(table["explicit_window"] > 0)

@@ -8,8 +8,8 @@ from skyline_tool.messages import InputError
 from skyline_tool.readers.table import HeaderNotFoundError, open_table
 from skyline_tool.readers.text import format_suffix, numbered_lines
 
-_CAPTIONS = ("protein", "proteins", "accession", "entry", "gene", "genes", "gene symbol")
-_CAPTIONS += ("gene name", "symbol", "protein name", "protein id", "id", "peptide", "sequence")
+_CAPTIONS = ["protein", "proteins", "accession", "entry", "gene", "genes", "gene symbol"]
+_CAPTIONS += ["gene name", "symbol", "protein name", "protein id", "id", "peptide", "sequence"]
 _FILE_SUFFIXES = (".txt", ".csv", ".tsv", ".xlsx", ".list")
 _MONTH = "(?:jan|feb|m[aä]r|mrz|apr|ma[yi]|jun|jul|aug|sept?|o[ck]t|nov|de[cz])"
 _DATE = re.compile(

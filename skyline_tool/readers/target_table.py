@@ -152,7 +152,7 @@ def _read_transitions(
         {
             "precursor": precursor[np.unique(transition, return_index=True)[1]],
             "ion": ion.where(ion != "", composed),
-            "ion_charge": charge.fillna(pd.Series(from_label, index=charge.index)),
+            "ion_charge": charge.fillna(pd.Series(from_label, charge.index, float)),
             "loss": first.numbers(fields.get("loss")),
             "mz": first.numbers(fields.get("product_mz")),
             "library_intensity": first.numbers(fields.get("library_intensity")),

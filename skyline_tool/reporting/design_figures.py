@@ -53,8 +53,8 @@ def coverage_figure(assay: Assay) -> Figure:
         {"reaching": f"With {wanted} or more"} if wanted > 1 else {}
     )
     bars = (
-        ("This assay", "result", BLUE),
-        ("Upper bound", "bound", GREY),
+        ("Assay", "result", BLUE),
+        ("Bound", "bound", GREY),
         ("Picky", "picky", ORANGE),
     )
     traces = [
@@ -92,7 +92,7 @@ def calibration_figure(assay: Assay) -> Figure | None:
         if len(own := points[points["outlier"] == outlier])
     ]
     axis = {"zeroline": True, "zerolinecolor": GREY}
-    return figure(traces, "Measured time (min)", "Measured less predicted (min)", yaxis=axis)
+    return figure(traces, "Measured time (min)", "Error (min)", yaxis=axis)
 
 
 def outlook_figure(points: Sequence[Mapping[str, Any]], assay: Assay) -> Figure:
@@ -130,11 +130,11 @@ def spectrum_figure(peaks: pd.DataFrame, mirror: pd.DataFrame | None) -> Figure:
             "x": [x for mz in own["mz"].round(4) for x in (mz, mz, None)],
             "y": [y for height in own["intensity"].round(3) for y in (0, sign * height, None)],
             "text": [text for label in labels for text in ("", label, "")],
-            "textposition": "top center" if sign > 0 else "bottom center",
+            "textposition": "top center" if sign > 0 else "bottom right",
             "textfont": {"color": colour, "size": 12},
             "mode": "lines+text",
             "name": name,
-            "line": {"color": colour, "width": width},
+            "line": {"color": colour, "width": width, "simplify": False},
         }
 
     traces = [
@@ -143,5 +143,5 @@ def spectrum_figure(peaks: pd.DataFrame, mirror: pd.DataFrame | None) -> Figure:
     ]
     if mirror is not None:
         traces.append(sticks(mirror, "Predicted", ORANGE, 1.5, -1))
-    axis = {"range": [0 if mirror is None else -1.2, 1.2], "zeroline": True, "zerolinecolor": GREY}
+    axis = {"range": [0 if mirror is None else -1.3, 1.3], "zeroline": True, "zerolinecolor": GREY}
     return figure(traces, "m/z", "Relative intensity", yaxis=axis, height=300)

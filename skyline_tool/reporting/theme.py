@@ -13,11 +13,12 @@ Figure = dict[str, Any]
 def figure(traces: list[dict[str, Any]], x_title: str, y_title: str, **layout: Any) -> Figure:
     """Traces may hold NumPy arrays or pandas columns. Pass users' text through `html.escape`."""
     axis = {"gridcolor": "#E8ECF0", "linecolor": GREY, "zeroline": False, "automargin": True}
-    x_axis = axis | {"title": {"text": x_title, "standoff": 8}} | layout.pop("xaxis", {})
-    y_axis = axis | {"title": {"text": y_title, "standoff": 8}} | layout.pop("yaxis", {})
+    title = {"standoff": 8, "font": {"size": 13}}
+    x_axis = axis | {"title": title | {"text": x_title}} | layout.pop("xaxis", {})
+    y_axis = axis | {"title": title | {"text": y_title}} | layout.pop("yaxis", {})
     base = {
         "colorway": COLOURS,
-        "font": {"family": "Segoe UI, system-ui, sans-serif", "size": 13, "color": INK},
+        "font": {"family": "Segoe UI, system-ui, sans-serif", "size": 12, "color": INK},
         "height": 320,
         "margin": {"l": 56, "r": 16, "t": 32, "b": 44},
         "legend": {"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom"},

@@ -36,7 +36,9 @@ def download(file_id: str) -> Response:
     is_our_report = path.name == "report.html" and (path.parent / MANIFEST).exists()
     response = send_file(path, as_attachment=not is_our_report)
     # A report runs its own inline scripts, so it is kept out of the page's origin.
-    response.headers["Content-Security-Policy"] = "sandbox allow-scripts allow-downloads allow-modals"
+    response.headers["Content-Security-Policy"] = (
+        "sandbox allow-scripts allow-downloads allow-modals"
+    )
     return response
 
 

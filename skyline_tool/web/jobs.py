@@ -37,7 +37,11 @@ class Job:
     def _progress(self, task: str, done: int, total: int) -> None:
         if self._cancelled.is_set():
             raise _Cancelled
-        self._state = {"state": "running", "task": task, "share": done / total if total > 1 else None}
+        self._state = {
+            "state": "running",
+            "task": task,
+            "share": done / total if total > 1 else None,
+        }
 
     def _run(self) -> None:
         try:

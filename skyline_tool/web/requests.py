@@ -53,7 +53,9 @@ def command_line(inputs: Sequence[Path], options: Mapping[str, Any]) -> str:
             words.append(flag_of(name if value else f"no_{name}"))
             continue
         for item in value if isinstance(value, list) else [value]:
-            text = item.name if isinstance(item, Path) else ",".join(str(item).split("\n")).strip(",")
+            text = (
+                item.name if isinstance(item, Path) else ",".join(str(item).split("\n")).strip(",")
+            )
             words += [flag_of(name), text]
     return " ".join(map(_quoted, [*words, "-o", "assay"]))
 

@@ -53,6 +53,7 @@ def running(
             yield f"http://127.0.0.1:{port}/?token={token}", lifetime, space
         finally:
             lifetime.stopping.set()
+            server.task_dispatcher.shutdown()
             server.close()
 
 

@@ -47,7 +47,9 @@ class Workspace:
     def store(self, name: str, content: IO[bytes]) -> dict[str, str]:
         """Keep a file under its own name, which readers use to tell formats and runs."""
         safe = re.sub(r'[<>:"|?*\x00-\x1f]', "_", re.split(r"[/\\]", name)[-1])[-120:].strip(". ")
-        path = self.new_folder() / (f"_{safe}" if not safe or _WINDOWS_DEVICES.match(safe) else safe)
+        path = self.new_folder() / (
+            f"_{safe}" if not safe or _WINDOWS_DEVICES.match(safe) else safe
+        )
         with path.open("wb") as stream:
             shutil.copyfileobj(content, stream)
         return self.offer(path)
@@ -76,7 +78,9 @@ class Workspace:
         message = re.sub(re.escape(str(self.folder)) + r"[/\\]\w+[/\\]", "", message)
         return re.sub(
             r"--[a-z-]+",
-            lambda flag: f"“{label_of(name)}”" if (name := _OPTION_OF_FLAG.get(flag[0])) else flag[0],
+            lambda flag: (
+                f"“{label_of(name)}”" if (name := _OPTION_OF_FLAG.get(flag[0])) else flag[0]
+            ),
             message,
         )
 

@@ -12,8 +12,8 @@ from skyline_tool.readers.identifiers import identifier_file
 from skyline_tool.readers.settings_file import FORMAT_VERSION, read_settings_file
 from skyline_tool.readers.text import STDIN
 
-FILE_OPTIONS = ("fasta", "library", "template", "calibration", "abundance")
-FILE_OPTIONS += ("retention_model", "fragment_model")  # type: ignore[assignment]
+FILE_OPTIONS = ["fasta", "library", "template", "calibration", "abundance"]
+FILE_OPTIONS += ["retention_model", "fragment_model"]
 _MAYBE_FILE_OPTIONS = ("proteins", "pin", "ban", "model")
 _INPUTS = "inputs"
 

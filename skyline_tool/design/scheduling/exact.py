@@ -3,7 +3,7 @@
 import highspy
 import numpy as np
 
-from skyline_tool.chemistry.batch import Ints
+from skyline_tool.chemistry.batch import Floats, Ints
 from skyline_tool.design.scheduling.highs import Programme
 from skyline_tool.design.scheduling.problem import LEFT_OUT, Problem
 
@@ -30,12 +30,13 @@ def solve_exactly(problem: Problem, known: Ints) -> tuple[Ints, bool]:
     programme.put(in_order, covered, 1)
     programme.put(in_order, reaching, -1)
 
-    def as_columns(injection: Ints) -> np.ndarray:
+    def as_columns(injection: Ints) -> Floats:
         count = problem.count(injection != LEFT_OUT)
         where = injection == np.arange(runs)[:, None]
         return np.concatenate([where.ravel(), count > 0, count >= problem.min_peptides]) * 1.0
 
-    goals = [(placed[:, problem.pinned].ravel(), 1.0, problem.pinned.sum())]
+    goals: list[tuple[Ints, Floats | float, float]] = []
+    goals += [(placed[:, problem.pinned].ravel(), 1.0, problem.pinned.sum())]
     for tier in range(problem.tiers):
         goals.append((covered[problem.tier == tier], 1.0, (problem.tier == tier).sum()))
     goals.append((reaching, 1.0, problem.can_reach.sum()))

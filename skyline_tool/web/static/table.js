@@ -96,6 +96,7 @@ async function pick(row) {
   $("#detail-notes").textContent = [...facts.filter(Boolean), ...detail.notes].join(" · ");
   const runs = detail.coverage ?? [["", "Give a proteome to see the sequence coverage."]];
   $("#detail-sequence").replaceChildren(...runs.map(([state, text]) => element("span", { class: state }, text)));
+  $("#detail-sequence").scrollTop = ($("#detail-sequence .current")?.offsetTop ?? 0) - 80;
   $("#detail-key").hidden = !detail.coverage;
   $("#detail-source").textContent = detail.source;
   $("#plot-spectrum").hidden = !detail.spectrum;
