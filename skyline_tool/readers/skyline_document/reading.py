@@ -155,11 +155,12 @@ class _Document:
         potentials = [number(precursor, "explicit_declustering_potential")]
         potentials += [transition.explicit_potential for transition in transitions]
         is_inverse_k0 = "K0" in precursor.get("explicit_ion_mobility_units", "")
+        mobility = number(precursor, "explicit_ion_mobility") if is_inverse_k0 else math.nan
         row |= {
             "mz": math.nan if self._average_precursors else number(precursor, "precursor_mz"),
-            "ion_mobility": number(precursor, "explicit_ion_mobility") if is_inverse_k0 else None,
+            "ion_mobility": mobility,
             "collision_energy": number(precursor, "explicit_collision_energy"),
-            "declustering_potential": next((v for v in potentials if not math.isnan(v)), None),
+            "declustering_potential": next((v for v in potentials if not math.isnan(v)), math.nan),
         }
         self._precursors.append(row)
 
