@@ -13,9 +13,9 @@ from skyline_tool.messages import InputError, some, warn
 NO_SPECTRUM = -1
 ISOTOPE_SPACING = 1.003355
 _SAME_PRECURSOR_MZ = 0.05
-_ISOLATION_REACH = 4.0
-"""Engines also report a second peptide that was isolated along with the selected one."""
-_LEAST_CONFIRMED, _LEAST_JOINED = 0.25, 0.5
+_ISOLATION_REACH, _SAME_MINUTES = 4.0, 0.01
+_LEAST_CONFIRMED, _LEAST_JOINED = 0.15, 0.5
+"""Chance confirms 1 or 2 %. Most of a MaxQuant table can be second peptides, which confirm none."""
 
 
 def join_spectra(psms: pd.DataFrame, headers: pd.DataFrame, file: str) -> tuple[Ints, str]:
@@ -33,7 +33,12 @@ def join_spectra(psms: pd.DataFrame, headers: pd.DataFrame, file: str) -> tuple[
         for rule, rows in joins.items()
     }
     rule = max(confirmed, key=confirmed.__getitem__)
-    rows = np.where(np.abs(mz - selected[joins[rule]]) > _ISOLATION_REACH, NO_SPECTRUM, joins[rule])
+    rows = joins[rule]
+    # A second peptide may lie far from the selected m/z, but it has the spectrum's time.
+    same_time = np.abs(psms["rt"] - np.append(headers["rt"], np.nan)[rows]) < _SAME_MINUTES
+    rows = np.where(
+        (np.abs(mz - selected[rows]) > _ISOLATION_REACH) & ~same_time, NO_SPECTRUM, rows
+    )
     run, joined = psms["run"].iloc[0], int((rows != NO_SPECTRUM).sum())
     if confirmed[rule] < _LEAST_CONFIRMED * len(psms) or joined < _LEAST_JOINED * len(psms):
         raise InputError(

@@ -12,7 +12,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from skyline_tool.chemistry.batch import Floats, Ints
-from skyline_tool.evidence.fdr import Flags, loosened, target_q_values
+from skyline_tool.evidence.fdr import Flags, best_of_each, loosened, target_q_values
 from skyline_tool.messages import progress
 
 Matrix = NDArray[np.float32]
@@ -28,7 +28,7 @@ EXPECTED_WEIGHTS = {
     "time: error": -1.0,
 }
 """Log odds per standard deviation. Every other weight is expected to be 0."""
-PRIOR_SD, SIMILARITY_PRIOR_SD = 0.5, 0.1
+PRIOR_SD, SIMILARITY_PRIOR_SD = 0.75, 0.1
 WANTED_POSITIVES = 100
 LEAST_POSITIVES = 10
 _ROUNDS = 5
@@ -60,10 +60,11 @@ class _Prior:
         return cls(np.array([*means, 0.0]), np.array([*sds, 100.0]) ** -2)
 
 
-def learn(
-    features: pd.DataFrame, is_decoy: Flags, spectrum: Ints, group: Ints, seed: int
-) -> Learned | None:
-    """None if there is too little to learn from. Rows of one `group` share a fold."""
+def learn(features: pd.DataFrame, psms: pd.DataFrame, seed: int) -> Learned | None:
+    """None if there is too little to learn from."""
+    spectrum, group = psms["spectrum_id"].to_numpy(), _fold_groups(psms)
+    peptide = psms.groupby(["sequence", "is_decoy"], sort=False).ngroup()
+    labels = psms[["is_decoy", "spectrum_id"]].assign(peptide=peptide)
     names, matrix = _standardised(features)
     prior, random = _Prior.of(names), np.random.default_rng(seed)
     # A small search cannot spare a third of its matches, and its result depends on the split.
@@ -75,7 +76,7 @@ def learn(
         for fold in range(folds):
             held_out = fold_of == fold
             training = ~held_out & (luck * (~held_out).sum() < _MOST_TRAINING_ROWS)
-            trained = _train(matrix[training], is_decoy[training], spectrum[training], prior)
+            trained = _train(matrix[training], labels[training], prior)
             if trained is None:
                 return None
             weights, threshold = trained
@@ -84,6 +85,14 @@ def learn(
             loosest = max(loosest, threshold)
             progress("Learning", len(models), folds * splits)
     return Learned(scores, pd.Series(np.mean(models, axis=0), names, float), loosest, folds)
+
+
+def _fold_groups(psms: pd.DataFrame) -> Ints:
+    """Spectra with one best peptide stay together, or a repeated error would vouch for itself."""
+    best = psms.iloc[best_of_each(psms["spectrum_id"].to_numpy(), psms["engine_score"].to_numpy())]
+    codes, _ = pd.factorize(best["sequence"].str.replace("I", "L"))
+    by_spectrum = pd.Series(codes, index=best["spectrum_id"])
+    return psms["spectrum_id"].map(by_spectrum).to_numpy(dtype=np.int64)
 
 
 def _standardised(features: pd.DataFrame) -> tuple[list[str], Matrix]:
@@ -113,10 +122,9 @@ def _score(matrix: Matrix, weights: Floats) -> Floats:
     return (matrix @ weights.astype(np.float32)).astype(np.float64)
 
 
-def _train(
-    matrix: Matrix, is_decoy: Flags, spectrum: Ints, prior: _Prior
-) -> tuple[Floats, float] | None:
+def _train(matrix: Matrix, labels: pd.DataFrame, prior: _Prior) -> tuple[Floats, float] | None:
     """Fit confident targets against all decoys, choose them anew, and repeat."""
+    is_decoy, spectrum, peptide = (labels[column].to_numpy() for column in labels.columns)
     if not is_decoy.any():
         return None
     weights, previous = prior.mean, np.zeros(len(matrix), dtype=np.bool_)
@@ -129,24 +137,26 @@ def _train(
         if (positive == previous).all():
             break
         used, previous = positive | is_decoy, positive
-        weights = _fit(matrix[used], positive[used], prior, weights)
+        # A peptide's repeated spectra are much alike, so together they count as one example.
+        shares = 1 / np.bincount(peptide[used])[peptide[used]]
+        weights = _fit(matrix[used], positive[used], shares, prior, weights)
     return weights, threshold
 
 
-def _fit(matrix: Matrix, positive: Flags, prior: _Prior, weights: Floats) -> Floats:
+def _fit(matrix: Matrix, positive: Flags, shares: Floats, prior: _Prior, weights: Floats) -> Floats:
     """Newton's method. scikit-learn's regression takes no prior mean."""
     signs = np.where(positive, 1.0, -1.0)
 
     def loss(trial: Floats) -> float:
-        misfit = np.logaddexp(0, -signs * _score(matrix, trial)).sum()
+        misfit = shares @ np.logaddexp(0, -signs * _score(matrix, trial))
         return float(misfit + prior.precision @ (trial - prior.mean) ** 2 / 2)
 
     current = loss(weights)
     for _ in range(50):
         chance = (1 + np.tanh(_score(matrix, weights) / 2)) / 2
-        slope = (chance - positive).astype(np.float32) @ matrix
+        slope = (shares * (chance - positive)).astype(np.float32) @ matrix
         gradient = slope + prior.precision * (weights - prior.mean)
-        scaled = matrix * np.sqrt(chance * (1 - chance)).astype(np.float32)[:, None]
+        scaled = matrix * np.sqrt(shares * chance * (1 - chance)).astype(np.float32)[:, None]
         step = np.linalg.solve(scaled.T @ scaled + np.diag(prior.precision), gradient)
         while (lower := loss(weights - step)) > current and np.abs(step).max() > 1e-6:
             step /= 2

@@ -88,7 +88,7 @@ def learn_scores(
 ) -> Learned | None:
     """None, with a warning, if the engine's score should stay."""
     is_decoy, spectrum = psms["is_decoy"].to_numpy(), psms["spectrum_id"].to_numpy()
-    learned = learn(features, is_decoy, spectrum, _fold_groups(psms), seed)
+    learned = learn(features, psms, seed)
     if learned is None:
         warn("There are too few confident PSMs to learn from, so the engine's score is kept.")
         return None
@@ -105,11 +105,3 @@ def learn_scores(
         )
         return None
     return learned
-
-
-def _fold_groups(psms: pd.DataFrame) -> Ints:
-    """Spectra with one best peptide stay together, or a repeated error would vouch for itself."""
-    best = psms.iloc[best_of_each(psms["spectrum_id"].to_numpy(), psms["engine_score"].to_numpy())]
-    codes, _ = pd.factorize(best["sequence"].str.replace("I", "L"))
-    by_spectrum = pd.Series(codes, index=best["spectrum_id"])
-    return psms["spectrum_id"].map(by_spectrum).to_numpy(dtype=np.int64)

@@ -4,6 +4,8 @@ Whatever is calibrated here is calibrated on the best-scoring matches, decoys am
 wrong target and a decoy stay alike in every way.
 """
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 import numpy as np
@@ -16,7 +18,7 @@ from skyline_tool.evidence.fdr import Flags, best_of_each, loosened, q_values
 from skyline_tool.evidence.joining import ISOTOPE_SPACING, NO_SPECTRUM, join_spectra
 from skyline_tool.evidence.peak_matching import PeakLists, Tolerance, estimate_tolerance
 from skyline_tool.evidence.spectrum_features import PredictFragments, spectrum_features
-from skyline_tool.messages import InputError, warn
+from skyline_tool.messages import InputError, listen, warn
 from skyline_tool.models.retention import RetentionModel, calibrate
 
 _WANTED_ANCHORS, _LEAST_ANCHORS, _MOST_ANCHORS = 100, 30, 2000
@@ -67,7 +69,8 @@ def describe_run(
             best = compared.nlargest(min(anchors.sum(), _TOLERANCE_ANCHORS), "engine_score")
             peaks = PeakLists(spectra, best["spectrum"].to_numpy())
             tolerance = tolerance or estimate_tolerance(best["peptide"].tolist(), peaks)
-            parts.append(spectrum_features(compared, spectra, predictors.fragments, tolerance))
+            with _one_caveat():
+                parts.append(spectrum_features(compared, spectra, predictors.fragments, tolerance))
     timed = usable & psms["rt"].notna().to_numpy()
     psms = psms.assign(predicted_rt=_predicted_times(psms[timed], anchors[timed], predictors))
     if psms["predicted_rt"].notna().any():
@@ -76,6 +79,19 @@ def describe_run(
     shown = features.reindex(columns=list(_SHOWN)).rename(columns=_SHOWN).astype(np.float64)
     signal = np.expm1(shown.pop("ln_current")) * shown.pop("root_explained") ** 2
     return Run(pd.concat([psms, shown], axis=1).assign(signal=signal), features, join, tolerance)
+
+
+@contextmanager
+def _one_caveat() -> Iterator[None]:
+    """The models would name odd peptides batch after batch, and most of those are wrong matches."""
+    doubts: list[str] = []
+    with listen(on_warning=doubts.append):
+        yield
+    if doubts:
+        warn(
+            "Some peptides have a length, charge or modification that the predictors were not "
+            "trained on. They gain less from rescoring; the FDR is not affected."
+        )
 
 
 def _anchors(psms: pd.DataFrame) -> Flags:
@@ -139,16 +155,17 @@ def _predicted_times(
         return pd.Series(dtype=np.float64)
     best = psms[anchors].sort_values("engine_score", ascending=False, kind="stable")
     best = best.drop_duplicates("peptide").head(_MOST_ANCHORS)
+    peptides = psms["peptide"].unique().tolist()
     try:
-        calibration = calibrate(predictors.retention, best["peptide"].tolist(), best["rt"])
+        with _one_caveat():
+            calibration = calibrate(predictors.retention, best["peptide"].tolist(), best["rt"])
+            times = dict(zip(peptides, calibration.predict(peptides), strict=True))
     except InputError:
         warn(
-            f"Run {psms['run'].iloc[0]} has too few confident peptides to calibrate retention "
-            "times, so it is scored without them."
+            f"Run {psms['run'].iloc[0]} has too few confident peptides whose times follow the "
+            "prediction, so it is scored without retention times."
         )
         return pd.Series(dtype=np.float64)
-    peptides = psms["peptide"].unique().tolist()
-    times = dict(zip(peptides, calibration.predict(peptides), strict=True))
     times |= dict(zip(calibration.points["peptide"], calibration.points["predicted"], strict=True))
     return psms["peptide"].map(times)
 

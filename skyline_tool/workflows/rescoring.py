@@ -63,7 +63,7 @@ def _engine_features(search: Search) -> tuple[str, pd.DataFrame]:
         warn(f"The engine's main score is not one that Skypick knows; '{name}' is taken for it.")
     score = search.features[name] * sign
     others = search.features.drop(columns=name).add_prefix("engine: ")
-    return name, others.assign(**{ENGINE_SCORE: score.fillna(score.min())})
+    return name, pd.concat([score.fillna(score.min()).rename(ENGINE_SCORE), others], axis=1)
 
 
 def _compare_runs(

@@ -12,6 +12,7 @@ HEADERS = pd.DataFrame(
         "position": PLACES,
         "scan": 100 + 3 * PLACES,
         "title": [f"spectrum {chr(65 + n)}" for n in PLACES],
+        "rt": PLACES / 10,
         "mz": 400 + 17.3 * PLACES,
     }
 )
@@ -21,7 +22,7 @@ ROWS = PLACES[2:18]
 def psms(**names):
     mass = (HEADERS["mz"].to_numpy()[ROWS] - 1.007276) * 2
     table = {"run": "a", "scan": -1, "position": -1, "title": "", "charge": 2, "mass": mass}
-    return pd.DataFrame(table | {"observed_mass": np.nan} | names)
+    return pd.DataFrame(table | {"observed_mass": np.nan, "rt": np.nan} | names)
 
 
 @pytest.mark.parametrize(
@@ -43,6 +44,13 @@ def test_isotope_errors_still_confirm_a_join():
     table = psms(scan=100 + 3 * ROWS)
     rows, _ = join_spectra(table.assign(mass=table["mass"] - 1.00335), HEADERS, "a.mgf")
     assert rows.tolist() == ROWS.tolist()
+
+
+def test_a_second_peptide_far_from_the_precursor_is_joined_by_its_time():
+    table = psms(scan=100 + 3 * ROWS, rt=ROWS / 10)
+    table.loc[:1, "mass"] += 60
+    table.loc[1, "rt"] += 5
+    assert join_spectra(table, HEADERS, "a.mgf")[0][:3].tolist() == [2, -1, 4]
 
 
 def test_another_runs_spectra_are_refused_although_the_scan_numbers_fit():

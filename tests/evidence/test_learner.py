@@ -32,9 +32,10 @@ def passing(psms, scores, fdr=0.01):
 def test_the_fit_is_scikit_learns_when_the_prior_is_centred_on_zero():
     psms, features = search(200, 200, 0)
     matrix = np.column_stack([features, np.ones(400)]).astype(np.float32)
+    shares = np.linspace(0.2, 1, 400)
     prior = learner._Prior(np.zeros(8), np.array([2.0] * 7 + [0]))
-    weights = learner._fit(matrix, psms["is_right"].to_numpy(), prior, prior.mean)
-    expected = LogisticRegression(C=0.5, tol=1e-8).fit(features, psms["is_right"])
+    weights = learner._fit(matrix, psms["is_right"].to_numpy(), shares, prior, prior.mean)
+    expected = LogisticRegression(C=0.5, tol=1e-8).fit(features, psms["is_right"], shares)
     assert weights == pytest.approx([*expected.coef_[0], *expected.intercept_], abs=0.01)
 
 
@@ -51,9 +52,9 @@ def test_learning_gains_matches_and_the_fdr_stays_true():
 
 def test_repeated_wrong_peptides_do_not_vouch_for_themselves():
     psms, features = search(200, 200, 0, noise_features=60, repeats=6)
-    scores = pd.Series(learn_scores(psms, features, 0.05, 1).scores)[~psms["is_right"]]
+    scores = pd.Series(learner.learn(features, psms, 1).scores)[~psms["is_right"]]
     by_label = scores.groupby(psms["is_decoy"]).mean()
-    assert abs(by_label[False] - by_label[True]) < 0.35 * scores.std()
+    assert abs(by_label[False] - by_label[True]) < 0.15 * scores.std()
 
 
 def test_few_positives_loosen_the_training_threshold():

@@ -1,6 +1,5 @@
 import os
 
-import numpy as np
 import pandas as pd
 import pytest
 
@@ -37,7 +36,7 @@ def test_rescoring_finds_more_and_what_it_finds_is_right(study):
     assert list(psms.columns[:9]) == COLUMNS
     assert len(psms) == 1000
     found = passed(psms).merge(truth)
-    assert len(found) > 1.05 * len(passed(result.engine_ranking.psms))
+    assert len(found) > max(300, 1.2 * len(passed(result.engine_ranking.psms)))
     assert found["is_right"].mean() > 0.97
 
 
@@ -73,16 +72,14 @@ def test_the_order_of_the_input_changes_nothing(study, skypick, tmp_path):
         assert (tmp_path / "out" / name).read_bytes() == (folder / "out" / name).read_bytes()
 
 
-def test_features_do_not_depend_on_which_matches_are_decoys(study, tmp_path):
-    folder, result, _ = study
-    table = read_pin(folder / "a.pin")
-    # The best decoy and the target above it exchange labels, so the anchors stay as many.
-    table = table.sort_values("hyperscore", ascending=False)
-    first_decoy = np.flatnonzero(table["Label"] < 0)[0]
-    table.loc[table.index[[first_decoy - 1, first_decoy]], "Label"] *= -1
-    table.to_csv(tmp_path / "a.pin", sep="\t", index=False)
-    swapped = rescore([tmp_path / "a.pin"], [folder])
-    assert swapped.features.equals(result.features.iloc[:500])
+def test_features_do_not_depend_on_which_matches_are_decoys(study, tmp_path, monkeypatch):
+    # Labels decide how many of the best matches calibrate a run, and must decide nothing else.
+    monkeypatch.setattr("skyline_tool.evidence.run_features.loosened", lambda *_: 0)
+    folder, table = study[0], read_pin(study[0] / "a.pin")
+    table.assign(Label=-table["Label"]).to_csv(tmp_path / "a.pin", sep="\t", index=False)
+    true, swapped = (rescore([one / "a.pin"], [folder]).features for one in (folder, tmp_path))
+    assert true["time: error"].notna().all()
+    assert swapped.equals(true)
 
 
 def test_the_written_pin_can_be_rescored(study):
@@ -91,7 +88,7 @@ def test_the_written_pin_can_be_rescored(study):
     columns = ["run", "scan", "peptide", "charge", "is_decoy"]
     assert again.candidates[columns].equals(result.candidates[columns])
     assert again.engine_score == "engine_score"
-    assert again.library["position"].max() == -1
+    assert again.features.shape[1] > 100
 
 
 def test_an_unknown_engines_score_is_found_with_its_direction(study, tmp_path, warned):

@@ -170,11 +170,17 @@ def test_a_real_srm_document_parts_targets_from_decoys(data):
 
 
 @pytest.mark.parametrize(
-    "name", ["transitions_pivoted_english.csv", "transitions_english_unimod.csv.gz"]
+    ("name", "peaks", "least_angle"),
+    [
+        ("transitions_pivoted_english.csv", 49 * 116, 0.6),
+        ("transitions_english_unimod.csv.gz", 4 * 84, 0.3),  # Weak DIA signals.
+    ],
 )
-def test_real_reports_against_a_predicted_library(data, skypick, tmp_path, name):
+def test_real_reports_against_a_predicted_library(
+    data, skypick, tmp_path, name, peaks, least_angle
+):
     path, library = data / "skyline/reports" / name, tmp_path / "predicted.blib"
     assert skypick("predict", path, "-o", library).code == 0
-    peaks = validate(path, [library]).peaks
-    assert peaks["angle"].count() > 0.5 * len(peaks)
-    assert peaks["angle"].median() > 0.6
+    angles = validate(path, [library]).peaks["angle"]
+    assert peaks / 2 < angles.count() <= len(angles) <= peaks
+    assert angles.median() > least_angle

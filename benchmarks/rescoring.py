@@ -1,0 +1,68 @@
+"""`skypick rescore` beside MS2Rescore 4 on the public runs, and alone on a large simulated one."""
+
+import gzip
+import json
+from collections.abc import Iterator
+from pathlib import Path
+
+import pandas as pd
+
+from benchmarks.harness import DATA, SKYPICK, Cost, Row, measure, peer_python, print_table
+from benchmarks.rescoring_simulation import Scenario, simulate
+
+# The folder, the search in it, and the peer's fragment tolerance in Da.
+RUNS = (
+    ("tripletof_24p", "24P.tryptic", 0.05),
+    ("qe_hcd", "QEPlus2_10212016_40_F5.nonspecific", 0.02),
+)
+LARGE_RUN = Scenario(spectra=100_000, noise_peaks=180)
+
+
+def run(scratch: Path) -> Iterator[Row]:
+    for folder, search, tolerance in RUNS if DATA.is_dir() else ():
+        names = f"{search}.pin", f"{search.rpartition('.')[0]}.mgf"
+        for name in names:
+            packed = DATA / "rescoring" / folder / f"{name}.gz"
+            (scratch / name).write_bytes(gzip.decompress(packed.read_bytes()))
+        pin, mgf = (scratch / name for name in names)
+        job, ours = f"Rescore {folder}", _skypick(pin, mgf, scratch / folder)
+        yield Row(job, "Skypick", ours, "with fragment prediction, library and report")
+        peer = _ms2rescore(pin, mgf, tolerance, scratch)
+        yield Row(job, "MS2Rescore 4", peer, "without MS2PIP, which needs a download; no report")
+    truth = simulate(scratch, "large", LARGE_RUN, seed=1)
+    cost = _skypick(scratch / "large.pin", scratch / "large.mgf", scratch / "large")
+    psms = pd.read_csv(scratch / "large/psms.csv").merge(truth)
+    right = psms.loc[(psms["q_value"] <= 0.01) & ~psms["is_decoy"], "is_right"]
+    note = f"{len(right):,} PSMs at 1 % FDR, of which {1 - right.mean():.2%} are wrong"
+    yield Row(f"Rescore {LARGE_RUN.spectra:,} simulated spectra", "Skypick", cost, note)
+
+
+def _skypick(pin: Path, mgf: Path, output: Path) -> Cost:
+    return measure(*SKYPICK, "rescore", pin, "--spectra", mgf, "-o", output)
+
+
+def _ms2rescore(pin: Path, mgf: Path, tolerance: float, scratch: Path) -> Cost | None:
+    if (python := peer_python("ms2rescore")) is None:
+        return None
+    settings = {
+        "psm_file": str(pin),
+        "psm_file_type": "percolator",
+        "spectrum_path": str(mgf),
+        "output_path": str(scratch / "peer"),
+        "feature_generators": {"basic": {}, "ms2": {}, "deeplc": {}},
+        "psm_id_pattern": r".*_(\d+)_\d+_\d+$",
+        "spectrum_id_pattern": r".*scan=(\d+)$",
+        "fixed_modifications": {"U:Carbamidomethyl": ["C"]},
+        "modification_mapping": {"15.9949": "U:Oxidation"},
+        "psm_reader_kwargs": {"score_column": "lnExpect"},
+        "tolerance_value": tolerance,
+        "processes": 1,
+        "write_report": False,
+    }
+    path = scratch / "peer.json"
+    path.write_text(json.dumps({"ms2rescore": settings}), encoding="utf-8")
+    return measure(python, "-m", "ms2rescore", "--disable-update-check", "-c", path)
+
+
+if __name__ == "__main__":
+    print_table(run)
