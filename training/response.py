@@ -20,25 +20,31 @@ from training.response_default import train_default
 
 SEED = 0
 NAMES = ("default", "prego", "dppop", "dppop-plant")
+_DPPOP_MIN_OBSERVED = 3
 _DPPOP_STUDIES = {
     "dppop": ("yeast_cptac6", "yeast_navarro2016_tof5600"),
-    # Without a Chlamydomonas proteome its unobserved peptides are unknown; E. coli supplies some.
-    "dppop-plant": ("chlamydomonas_berg2019", "ecoli_navarro2016_tof5600", "ecoli_shen2018"),
+    # Without a Chlamydomonas proteome its unobserved peptides are unknown, so other organisms
+    # supply some. It is listed twice to count double.
+    "dppop-plant": (
+        *("chlamydomonas_berg2019", "chlamydomonas_berg2019", "ecoli_shen2018"),
+        *("ecoli_navarro2016_tof5600", "yeast_navarro2016_tof5600"),
+    ),
 }
 
 
 def train(name: str, corpus: pd.DataFrame, data: Path) -> Trained:
     if name == "default":
         return train_default(corpus, fit_chemistry(data), SEED)
-    table = corpus[
-        corpus["study"].isin(FRAGMENT_LEVEL if name == "prego" else _DPPOP_STUDIES[name])
-    ]
-    table = table[is_usual_candidate(table["sequence"])]
+    studies = FRAGMENT_LEVEL if name == "prego" else _DPPOP_STUDIES[name]
+    fewest = MIN_OBSERVED if name == "prego" else _DPPOP_MIN_OBSERVED
+    parts = [corpus[corpus["study"] == study] for study in studies]
+    parts = [part[is_usual_candidate(part["sequence"])] for part in parts]
+    table = pd.concat(part[observed_in_protein(part) >= fewest] for part in parts)
     if name == "prego":
-        return train_prego(table[observed_in_protein(table) >= MIN_OBSERVED], SEED)
+        return train_prego(table, SEED)
     cleavage = fit_cleavage_matrix(corpus[(corpus["intensity"] > 0) & (corpus["study"] != LIBRARY)])
     features = DppopFeatures(aaindex_scales(SCALES), cleavage)
-    return train_dppop(table[observed_in_protein(table) >= 3], features, SEED)
+    return train_dppop(table, features, SEED)
 
 
 def main(names: list[str]) -> None:

@@ -130,4 +130,4 @@ def _notes(released: pd.DataFrame, cleavage: Floats) -> list[str]:
         ),
     }
     notes = np.array(list(findings))
-    return ["; ".join(notes[found]) for found in np.column_stack(list(findings.values()))]
+    return ["; ".join(notes[found]) for found in np.array(list(findings.values())).T]

@@ -67,8 +67,12 @@ def _valid(table: pd.DataFrame, path: Path) -> pd.DataFrame:
 
 def _two_columns(path: Path) -> Table:
     """PREGO's file has no header. One that Skypick does not know is skipped."""
-    for number, line in islice(numbered_lines(path), 5):
+    for skipped, (number, line) in enumerate(islice(numbered_lines(path), 5)):
         if found := _TWO_CELLS.match(line):
+            if skipped:
+                warn(
+                    f"{display_name(path)}: what stands above line {number} was taken as a header."
+                )
             return Table(path, ("peptide", "intensity"), found[1], number - 1)
     raise InputError(f"{display_name(path)} has no intensities. {_FORMATS}")
 

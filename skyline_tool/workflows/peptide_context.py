@@ -3,6 +3,7 @@
 import pandas as pd
 
 from skyline_tool.chemistry.digestion import Enzyme
+from skyline_tool.chemistry.residues import ALPHABET
 from skyline_tool.design.proteome import Proteome
 from skyline_tool.messages import some, warn
 from skyline_tool.readers.fasta import accession_of
@@ -15,7 +16,7 @@ def with_context(table: pd.DataFrame, proteome: Proteome, enzyme: Enzyme) -> pd.
     row, with the flanks in the protein that it names, or else in the first that holds it.
     """
     table = table.reset_index(drop=True)
-    valid = table[table["sequence"].str.fullmatch("[AC-IK-NP-TVWY]+")]
+    valid = table[table["sequence"].str.fullmatch(f"[{ALPHABET}]+")]
     places = proteome.locate(valid["sequence"], enzyme)
     holders = proteome.table.iloc[places["protein_index"]]
     places = places.assign(

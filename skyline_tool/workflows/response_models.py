@@ -72,8 +72,8 @@ class Measurements:
         table = with_context(table.replace({"protein": {"": "mixture"}}), proteome, TRYPSIN)
         if not self.unobserved:
             return table[COLUMNS]
-        names = table.dropna(subset="accession").groupby("protein")["accession"]
-        names = names.agg(lambda found: found.mode()[0]).reset_index()
+        holders = table.dropna(subset="accession").groupby("protein")["accession"]
+        names = holders.agg(lambda found: found.mode()[0]).reset_index()
         candidates = unique_peptides(proteome.table).rename(columns={"protein": "accession"})
         return with_unobserved(table, names.merge(candidates, on="accession"))
 
@@ -101,8 +101,8 @@ def accuracy_table(accuracies: dict[str, Accuracy]) -> pd.DataFrame:
 def _warn_of_pools(table: pd.DataFrame) -> None:
     if is_one_mixture(table):
         warn(
-            "Most peptides share one protein or have none, so they were taken to be equimolar. "
-            f"Picks are judged in random pools of about {POOL_SIZE}, which count as proteins."
+            "There are too few proteins to judge by, so picks are judged in random pools of about "
+            f"{POOL_SIZE} peptides from one. Peptides with no protein are taken to be equimolar."
         )
 
 

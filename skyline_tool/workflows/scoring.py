@@ -10,19 +10,22 @@ from exporters.atomic import atomic_file
 from exporters.tables import write_table
 from skyline_tool.chemistry.batch import Floats
 from skyline_tool.chemistry.digestion import ENZYMES, Enzyme, digest
+from skyline_tool.chemistry.residues import ALPHABET
 from skyline_tool.design.proteome import NameIndex, Proteome
 from skyline_tool.messages import InputError, some, warn
 from skyline_tool.models.response import load_response_model
 from skyline_tool.models.response.measurements import MAX_LENGTH, MIN_LENGTH
+from skyline_tool.readers.bare_sequences import read_bare_sequences
 from skyline_tool.readers.fasta import accession_of, read_fasta
 from skyline_tool.readers.identifiers import read_identifiers
 from skyline_tool.readers.precursor_identity import SMALL_MOLECULE
 from skyline_tool.readers.registry import InputKind, input_kind, read_targets
-from skyline_tool.readers.text import display_name
+from skyline_tool.readers.text import display_name, format_suffix
 from skyline_tool.workflows.peptide_context import with_context
 
 SCORE_DECIMALS = 5
 _MAX_MISSED_CLEAVAGES = 9
+_LIST_SUFFIXES = ("", ".txt", ".csv", ".tsv", ".list")
 
 
 def score(
@@ -104,7 +107,7 @@ def _digested(
         proteins = proteins.iloc[rows]
     table = digest(proteins["sequence"], enzyme, missed, *lengths)
     table = table.drop_duplicates(["protein_index", "sequence"])
-    if (odd := table["sequence"].str.contains("[BJOUXZ]")).any():
+    if (odd := table["sequence"].str.contains(f"[^{ALPHABET}]")).any():
         warn(
             f"{odd.sum():,} peptides hold a letter outside the twenty amino acids and were "
             f"left out: {some(table['sequence'][odd])}."
@@ -112,9 +115,7 @@ def _digested(
     table, names = table[~odd], proteins["protein"].to_numpy()
     sought = f"no peptide of {lengths[0]} to {lengths[1]} residues"
     if table.empty:
-        raise InputError(
-            f"{display_name(source)} yields {sought}. Change --enzyme or the lengths."
-        )
+        raise InputError(f"{display_name(source)} yields {sought}. Change --enzyme or the lengths.")
     if len(barren := np.delete(names, table["protein_index"].unique())):
         warn(f"{len(barren):,} proteins yield {sought}: {some(barren)}.")
     return table.assign(protein=names[table["protein_index"]], problem="")
@@ -123,18 +124,26 @@ def _digested(
 def _listed(
     source: Path, wanted: list[str], proteome: Proteome | None, enzyme: Enzyme
 ) -> pd.DataFrame:
-    table = read_targets(source, (), "minutes").precursors
-    if table["score"].notna().any():
-        warn(f"{display_name(source)} has scores already; the output holds new ones.")
-    table = table[["protein", "accession", "gene", "sequence", "before", "after", "problem"]]
-    # A fault in a precursor's charge or modifications does not keep its sequence from a score.
-    doubted = table[table["problem"] != ""]
-    is_peptide = doubted["sequence"].str.fullmatch("[AC-IK-NP-TVWY]+")
-    table.loc[doubted.index[is_peptide & (doubted["problem"] != SMALL_MOLECULE)], "problem"] = ""
-    table = table.drop_duplicates(["protein", "sequence"], ignore_index=True)
+    table = _read_peptides(source)
     if proteome is not None:
         table = with_context(table, proteome, enzyme).drop_duplicates(["protein", "sequence"])
     return _of_proteins(table, wanted, source) if wanted else table
+
+
+def _read_peptides(source: Path) -> pd.DataFrame:
+    context = ["protein", "accession", "gene", "before", "after"]
+    if (
+        format_suffix(source) in _LIST_SUFFIXES
+        and (bare := read_bare_sequences(source)) is not None
+    ):
+        return bare.assign(**dict.fromkeys(context, ""))
+    table = read_targets(source, (), "minutes").precursors
+    if table["score"].notna().any():
+        warn(f"{display_name(source)} has scores already; the output holds new ones.")
+    # A fault in a precursor's charge or modifications does not keep its sequence from a score.
+    doubted = table[(table["problem"] != "") & (table["problem"] != SMALL_MOLECULE)]
+    table.loc[doubted.index[doubted["sequence"].str.fullmatch(f"[{ALPHABET}]+")], "problem"] = ""
+    return table[[*context, "sequence", "problem"]].drop_duplicates(["protein", "sequence"])
 
 
 def _of_proteins(table: pd.DataFrame, wanted: list[str], source: Path) -> pd.DataFrame:

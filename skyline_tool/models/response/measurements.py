@@ -9,6 +9,7 @@ import pandas as pd
 
 from skyline_tool.chemistry.batch import Floats, Ints
 from skyline_tool.chemistry.digestion import ENZYMES, count_missed_cleavages, digest
+from skyline_tool.chemistry.residues import ALPHABET
 
 COLUMNS = ["study", "protein", "sequence", "before", "after", "intensity"]
 MIN_LENGTH, MAX_LENGTH = 7, 25
@@ -17,7 +18,7 @@ TRYPSIN = ENZYMES["trypsin"]
 
 def groups(table: pd.DataFrame) -> Ints:
     """A number for each study's protein."""
-    return table.groupby(["study", "protein"], sort=False).ngroup().to_numpy(dtype=np.int64)
+    return np.asarray(table.groupby(["study", "protein"], sort=False).ngroup(), dtype=np.int64)
 
 
 def relative_intensity(table: pd.DataFrame) -> Floats:
@@ -52,7 +53,7 @@ def unique_peptides(
     peptides = digest(proteins["sequence"], TRYPSIN, missed_cleavages, *lengths)
     peptides = peptides.drop_duplicates(["protein_index", "sequence"])
     shared = peptides["sequence"].str.replace("I", "L").duplicated(keep=False)
-    peptides = peptides[~shared & ~peptides["sequence"].str.contains("[BJOUXZ]")]
+    peptides = peptides[~shared & ~peptides["sequence"].str.contains(f"[^{ALPHABET}]")]
     names = proteins["protein"].to_numpy()[peptides["protein_index"]]
     return peptides.assign(protein=names)[["protein", "sequence", "before", "after"]]
 

@@ -113,7 +113,7 @@ class Scaler:
         return cls(
             np.nanmin(known, axis=0),
             np.nanmax(known, axis=0),
-            np.nanmean(known, axis=0, dtype=np.float64).astype(np.float32),
+            np.asarray(np.nanmean(known, axis=0, dtype=np.float64), dtype=np.float32),
             np.where(spread > 1e-9, spread, 1).astype(np.float32),
         )
 
@@ -122,7 +122,7 @@ class Scaler:
         scaled[np.isnan(scaled)] = 0
         return scaled
 
-    def to_arrays(self) -> dict[str, Matrix]:
+    def to_arrays(self) -> dict[str, NDArray[Any]]:
         return {"scaler": np.stack([self.low, self.high, self.mean, self.spread])}
 
     @classmethod

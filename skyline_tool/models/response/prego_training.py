@@ -16,7 +16,9 @@ MAX_REDUNDANCY = 0.3
 _LEARNING_RATE = 0.1
 _ERROR_GOAL = 0.01
 _BATCH_ROWS = 16
-_STEPS_PER_ROUND, _MAX_ROUNDS = 100, 30
+_STEPS_PER_ROUND = 100
+_EPOCHS, _ROUNDS = 20, (15, 150)
+"""Real data never meets the error goal, so training also ends after this much of it."""
 _NETWORKS_AT_ONCE = 100
 _MAX_VALIDATION_ROWS = 20_000
 
@@ -36,12 +38,11 @@ def select_features(values: Floats, target: Floats) -> list[int]:
 
 
 def train_prego(table: pd.DataFrame, seed: int, restarts: int = RESTARTS) -> Prego:
-    """Only observed peptides count. A fifth of the proteins choose among the restarts."""
+    """It learns from observed peptides. A fifth of the proteins choose among the restarts."""
     rng = np.random.default_rng(seed)
-    table = table[table["intensity"] > 0]
-    table = table.assign(rank=scaled_rank(table)).dropna(subset="rank")
     held = folds(table, 5, rng) == 0
-    training, validation = table[~held], in_pools(table[held], rng)
+    training, validation = table[~held & (table["intensity"] > 0)], in_pools(table[held], rng)
+    training = training.assign(rank=scaled_rank(training)).dropna(subset="rank")
     validation = validation.sort_values(["protein", "study"]).head(_MAX_VALIDATION_ROWS)
 
     pool = Properties.pool()
@@ -83,7 +84,7 @@ def _train_together(
     output = rng.uniform(-1, 1, (count, width + 1)).astype(np.float32)
     flat = hidden.reshape(len(hidden), -1)
     rate = np.full(count, _LEARNING_RATE, dtype=np.float32)
-    for _ in range(_MAX_ROUNDS):
+    for _ in range(np.clip(_EPOCHS * len(shown) // (_STEPS_PER_ROUND * _BATCH_ROWS), *_ROUNDS)):
         squared = np.zeros(count)
         for rows in rng.integers(len(shown), size=(_STEPS_PER_ROUND, _BATCH_ROWS)):
             units = sigmoid(shown[rows] @ flat).reshape(len(rows), count, width)
