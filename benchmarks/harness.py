@@ -53,8 +53,14 @@ def measure(*command: object, **environment: str) -> Cost:
         return Cost(wall, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024, output.read())
 
 
+def python_module(module: str, function: str) -> tuple[str, ...]:
+    """A command that calls a function with the arguments that follow it."""
+    code = f"import sys; from {module} import {function}; {function}(*sys.argv[1:])"
+    return sys.executable, "-c", code
+
+
 def peer_python(name: str) -> Path | None:
-    """The interpreter of a peer's own environment: `$SKYPICK_PEERS/<name>`, made by `make peers`."""
+    """The interpreter of a peer's environment: `$SKYPICK_PEERS/<name>`, made by `make peers`."""
     python = Path(os.environ.get("SKYPICK_PEERS") or ROOT / ".venv-peers", name, "bin", "python")
     return python if python.exists() else None
 

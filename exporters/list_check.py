@@ -45,7 +45,7 @@ def _wrong_numbers(cells: pd.DataFrame, rows: pd.DataFrame) -> Iterator[str]:
     for field, (low, high) in _PLAUSIBLE.items():
         if field in cells and not (fine := pd.to_numeric(cells[field]).between(low, high)).all():
             peptide, value = rows["modified"][~fine].iloc[0], cells[field][~fine].iloc[0]
-            yield f"{peptide} has {field} '{value}', outside {low} to {high}; correct it in the input"
+            yield f"{peptide} has {field} '{value}', outside {low} to {high}; correct the input"
 
 
 def _wrong_names(cells: pd.DataFrame, method: Method) -> Iterator[str]:

@@ -7,6 +7,7 @@ from hypothesis import settings
 
 from skyline_tool.cli.main import run
 from skyline_tool.messages import listen
+from tests.assays import Output
 
 settings.register_profile("quick", derandomize=True, max_examples=60, deadline=None, database=None)
 settings.load_profile("quick")
@@ -66,3 +67,30 @@ def skypick(capsys):
         return SimpleNamespace(code=code, out=out, err=err)
 
     return _run
+
+
+@pytest.fixture
+def design(skypick, tmp_path):
+    """Run `skypick design`, which must succeed; the result also has its messages as `err`."""
+
+    def _design(*arguments, folder="out"):
+        result = skypick("design", *arguments, "-o", tmp_path / folder)
+        assert result.code == 0, result.err
+        output = Output(tmp_path / folder)
+        output.err = result.err
+        return output
+
+    return _design
+
+
+@pytest.fixture
+def refusal(skypick, tmp_path):
+    """Run `skypick design`, which must refuse and write nothing; gives the message."""
+
+    def _refusal(*arguments):
+        result = skypick("design", *arguments, "-o", tmp_path / "refused")
+        assert result.code == 2, result.err
+        assert not (tmp_path / "refused").exists()
+        return result.err.partition("Error: ")[2]
+
+    return _refusal

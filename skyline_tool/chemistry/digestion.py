@@ -1,46 +1,17 @@
 """Cutting proteins into peptides, a whole proteome at a time."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
 from skyline_tool.chemistry.batch import Ints, PeptideBatch, as_list
+from skyline_tool.chemistry.enzymes import ENZYMES as ENZYMES
+from skyline_tool.chemistry.enzymes import Enzyme as Enzyme
 
 FLANK_LENGTH = 5
 PROTEIN_END = "-"
-
-
-@dataclass(frozen=True)
-class Enzyme:
-    after: str = ""
-    not_before: str = ""
-    before: str = ""
-
-    def cuts(self, text: NDArray[np.uint8]) -> NDArray[np.bool_]:
-        """For each pair of neighbouring letters, whether the bond between them is cut."""
-
-        def among(letters: str) -> NDArray[np.bool_]:
-            table = np.zeros(256, dtype=np.bool_)
-            table[list(letters.encode())] = True
-            return table[text]
-
-        return among(self.after)[:-1] & ~among(self.not_before)[1:] | among(self.before)[1:]
-
-
-ENZYMES = {
-    "trypsin": Enzyme(after="KR", not_before="P"),
-    "trypsin/p": Enzyme(after="KR"),
-    "lys-c": Enzyme(after="K", not_before="P"),
-    "lys-c/p": Enzyme(after="K"),
-    "lys-n": Enzyme(before="K"),
-    "arg-c": Enzyme(after="R", not_before="P"),
-    "asp-n": Enzyme(before="D"),
-    "glu-c": Enzyme(after="DE", not_before="P"),
-    "chymotrypsin": Enzyme(after="FWYL", not_before="P"),
-}
 
 
 def _as_bytes(text: str) -> NDArray[np.uint8]:

@@ -16,7 +16,7 @@ from skyline_tool.models.retention import RetentionModel
 
 _SHORTEST, _LONGEST = 7, 30
 _TRIPLY_CHARGED_FROM = 18
-_UNUSABLE_MASS = 1e5
+_UNUSABLE_MASS = 1e4
 
 
 class Background:
@@ -33,7 +33,8 @@ class Background:
         for letter, mass in RESIDUE_MASS.items():
             mass_of[ord(letter)] = mass + shift.get(letter, 0)
         letters = proteome.letters
-        self._running = np.concatenate([[0], np.cumsum(mass_of[letters])])
+        self._running = mass_of[np.roll(letters, 1)]  # Entry i will sum the letters before i.
+        np.cumsum(self._running, out=self._running)
         self._y_offset = WATER + shift.get(C_TERMINUS, 0) + PROTON
 
         is_gap = letters == ord(PROTEIN_END)

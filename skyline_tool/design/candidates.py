@@ -59,7 +59,8 @@ def gather(sources: Sources, settings: Settings) -> pd.DataFrame:
         if parts:  # The same protein from two inputs goes by the report's name.
             own = own_proteins(parts[0], sources.proteome).drop_duplicates("protein_index")
             names = own.set_index("protein_index")["protein"]
-            digested["protein"] = digested["protein_index"].map(names).fillna(digested["protein"])
+            renamed = digested["protein_index"].isin(names.index)
+            digested.loc[renamed, "protein"] = names[digested["protein_index"][renamed]].to_numpy()
         parts.append(digested.drop(columns="protein_index"))
     table = pd.concat(parts, ignore_index=True).drop_duplicates(KEY)
     by_protein = np.argsort(pd.factorize(table["protein"])[0], kind="stable")
@@ -88,9 +89,8 @@ def _from_precursors(precursors: pd.DataFrame, settings: Settings) -> pd.DataFra
     usable = rows["reason"] == ""
     rows = rows[usable | ~usable.groupby([rows[key] for key in KEY]).transform("any")]
     texts = ["sequence", *_TEXTS]
-    grouped = rows.assign(**{name: rows[name].mask(rows[name] == "") for name in texts}).groupby(
-        KEY, sort=False
-    )
+    filled = rows.assign(**{name: rows[name].mask(rows[name] == "") for name in texts})
+    grouped = filled.groupby(KEY, sort=False)
     numbers = grouped.agg(
         explicit_rt=("explicit_rt", "median"),
         explicit_window=("explicit_window", "max"),

@@ -5,7 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from skyline_tool.chemistry.digestion import ENZYMES
+from skyline_tool.chemistry.batch import apply_fixed_mods
+from skyline_tool.chemistry.enzymes import ENZYMES
+from skyline_tool.chemistry.modifications import parse_fixed_mods
 from skyline_tool.chemistry.spellings import parse_peptide
 from skyline_tool.design.candidates import exclude, is_required
 from skyline_tool.design.settings import DEFAULT_MAX_LENGTH, DEFAULT_MIN_LENGTH, Settings, flag_of
@@ -59,7 +61,7 @@ def pin_and_ban(table: pd.DataFrame, pins: Sequence[str], bans: Sequence[str]) -
     return table
 
 
-def filter_by_length_and_cleavage(table: pd.DataFrame, settings: Settings) -> pd.DataFrame:
+def filter_by_sequence(table: pd.DataFrame, settings: Settings) -> pd.DataFrame:
     """A limit left at its default spares what the user has measured."""
     table, length = table.copy(), table["sequence"].str.len()
 
@@ -76,6 +78,13 @@ def filter_by_length_and_cleavage(table: pd.DataFrame, settings: Settings) -> pd
     missed, applies = bound(settings.missed_cleavages, 0)
     reason = f"more than {missed} missed cleavages" if missed else "has a missed cleavage"
     exclude(table, applies & (table["missed_cleavages"] > missed), reason)
+    if settings.modified != "any":
+        usual = apply_fixed_mods(table["sequence"], parse_fixed_mods(settings.fixed_mods))
+        is_plain = (table["peptide"] == usual) | (table["peptide"] == table["sequence"])
+        unwanted, reason = (
+            (is_plain, "unmodified") if settings.modified == "only" else (~is_plain, "modified")
+        )
+        exclude(table, unwanted & ~is_required(table), reason)
     return table
 
 

@@ -12,12 +12,14 @@ from skyline_tool.design.sources import Sources
 from skyline_tool.design.transitions import for_each_form
 from skyline_tool.messages import listen
 
-COELUTING_MINUTES, COELUTING_IRT = 0.5, 2.0
+COELUTING_MINUTES, COELUTING_IRT = 0.5, 4.0
+"""Measured peaks must touch; predicted ones get room for their error."""
 _LEAST_WEIGHT = 0.1
 """A peptide under this share of the target's abundance does no harm."""
 _LEAST_INTENSITY = 0.05
 _TRANSITION_PENALTY, _PRECURSOR_PENALTY = 0.4, 0.1
 _STRIPE = 1e5
+_CELLS = 4_000_037
 
 
 class _Plane:
@@ -29,7 +31,13 @@ class _Plane:
         lower = self._stripe(x - x_tolerance)
         keys = np.concatenate([lower + y, lower + _STRIPE + y])
         order = np.argsort(keys, kind="stable")
-        self._keys, self._point = np.append(keys[order], np.inf), order % max(len(x), 1)
+        self._keys, self._point = keys[order], order % max(len(x), 1)
+        self._occupied = np.zeros(_CELLS, dtype=np.bool_)
+        for edge in (keys - y_tolerance, keys, keys + y_tolerance):
+            self._occupied[self._cell(edge)] = True
+
+    def _cell(self, keys: Floats) -> Ints:
+        return (keys / (2 * self._y_tolerance)).astype(np.int64) % _CELLS
 
     def _stripe(self, x: Floats) -> Floats:
         return np.asarray(np.floor(x / (2 * self._x_tolerance)) * _STRIPE)
@@ -37,10 +45,10 @@ class _Plane:
     def near(self, x: Floats, y: Floats) -> tuple[Ints, Ints]:
         """Pairs of a query and a point."""
         keys = self._stripe(x) + y
-        first = np.searchsorted(self._keys, keys - self._y_tolerance)
-        hit = np.flatnonzero(self._keys[first] <= keys + self._y_tolerance)
+        hit = np.flatnonzero(self._occupied[self._cell(keys)])  # Spares most of the bisections.
+        first = np.searchsorted(self._keys, keys[hit] - self._y_tolerance)
         past = np.searchsorted(self._keys, keys[hit] + self._y_tolerance, side="right")
-        query, place = spell_out(first[hit], past)
+        query, place = spell_out(first, past)
         query, point = hit[query], self._point[place]
         close = np.abs(x[query] - self._x[point]) <= self._x_tolerance
         return query[close], point[close]
@@ -108,7 +116,7 @@ class Interference:
             targets[np.searchsorted(targets, others.mz - reach)] <= others.mz + reach
         )
         pairs = []
-        for peptides, mz in others.y_ions(isolated[np.argsort(others.mz[isolated])]):
+        for peptides, mz in others.y_ions(isolated):
             query, point = plane.near(others.mz[peptides], mz)
             pairs.append(np.stack([point, peptides[query]]))
         ion, other = np.concatenate(pairs, axis=1)

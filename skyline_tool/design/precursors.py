@@ -98,7 +98,7 @@ def _allowed(options: pd.DataFrame, usable: pd.DataFrame, settings: Settings) ->
 
 
 def labelled_forms(table: pd.DataFrame, sources: Sources, settings: Settings) -> pd.DataFrame:
-    """What is measured of each of these peptides: `row, label, labelled, mz`, the light form first."""
+    """What is measured of each peptide: `row, label, labelled, mz`, the light form first."""
     given = usable_precursors(table, sources)
     given = given[
         (given["charge"] == 0) | (given["charge"] == table["charge"][given["row"]].values)

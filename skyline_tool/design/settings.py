@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal, Self
 import pydantic
 from pydantic import BeforeValidator, Field
 
-from skyline_tool.chemistry.digestion import ENZYMES
+from skyline_tool.chemistry.enzymes import ENZYMES
 from skyline_tool.chemistry.modifications import parse_fixed_mods
 from skyline_tool.messages import InputError
 
@@ -155,6 +155,12 @@ class Settings(pydantic.BaseModel):
         "A peptide must belong to one gene, protein or isoform; or none.",
         "LEVEL",
     )
+    modified: Literal["any", "only", "none"] = _option(
+        "Peptides",
+        "any",
+        "Peptides with more than the fixed modifications: any, only or none.",
+        "WHICH",
+    )
     avoid: Annotated[tuple[Flag, ...], _Words] = _option(
         "Peptides", (), "Flags to filter on: met, n-term, ng, glyco, ragged.", "LIST"
     )
@@ -213,7 +219,7 @@ class Settings(pydantic.BaseModel):
     @pydantic.model_validator(mode="before")
     @classmethod
     def _follow_the_other_bound(cls, options: dict[str, Any]) -> dict[str, Any]:
-        """`--max-peptides 1` alone lowers the minimum, and `--min-peptides 5` raises the maximum."""
+        """Alone, `--max-peptides 1` lowers the minimum; `--min-peptides 5` raises the maximum."""
         low, high = (str(options.get(name, "")) for name in ("min_peptides", "max_peptides"))
         if low.isdecimal() and not high:
             return options | {

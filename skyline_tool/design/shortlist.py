@@ -56,7 +56,7 @@ def make_shortlist(
 ) -> Shortlist:
     progress("Designing", 0, 4)
     table = filters.pin_and_ban(candidates.gather(sources, settings), pins, bans)
-    table = filters.filter_by_length_and_cleavage(table, settings)
+    table = filters.filter_by_sequence(table, settings)
     table = filters.flag(check_uniqueness(table, sources.proteome, settings), settings)
     table = add_controls(_require_candidates(table), sources.proteome, settings)
     table = choose_charges(table, sources, settings)
@@ -111,7 +111,7 @@ def _exclude_without_mobility(table: pd.DataFrame) -> None:
     lacking = (table["reason"] == "") & table["ion_mobility"].isna()
     if lacking[table["reason"] == ""].all() or (lacking & is_required(table)).any():
         raise InputError(
-            f"timstof needs each precursor's ion mobility, and {some(table['peptide'][lacking], 3)} "
+            f"timstof needs ion mobilities, and {some(table['peptide'][lacking], 3)} "
             "have none. Add Explicit Ion Mobility to the report, or give a --library that has it.",
             "library",
         )

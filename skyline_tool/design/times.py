@@ -89,7 +89,7 @@ def _measured_times(
         shift = (own - current.rt).dropna().abs()
         if len(shift) >= 3 and shift.median() > _DISAGREEMENT:
             warn(
-                f"The input's times differ from those of --calibration by {shift.median():.1f} min, "
+                f"The input's times differ from --calibration by {shift.median():.1f} min, "
                 "so they are treated as a library's and mapped onto the calibration."
             )
             return [current], {"the input": own} | foreign
@@ -156,7 +156,7 @@ def _exclude_timeless(table: pd.DataFrame, settings: Settings) -> None:
     if timeless[usable].all() or (timeless & is_required(table)).any():
         lacking = table["peptide"][timeless & (is_required(table) | bool(timeless[usable].all()))]
         raise InputError(
-            f"There are no retention times for {some(lacking, 3)}. Give --calibration with peptides "
+            f"There are no retention times for {some(lacking, 3)}. Give --calibration with times "
             "measured on your LC, or --gradient with the run's length, or choose --unscheduled.",
             "calibration",
         )

@@ -56,7 +56,9 @@ def _sharing_in_input(usable: pd.DataFrame, level: str) -> "pd.Series[str]":
     rows = rows.assign(plain=rows["sequence"].str.replace("I", "L"), group=rows["protein"])
     rows = rows[rows["plain"].duplicated(keep=False)]
     if level != "isoform":
-        rows["group"] = without_isoform(rows["accession"]).replace("", None).fillna(rows["group"])
+        rows["group"] = without_isoform(rows["accession"]).mask(
+            rows["accession"] == "", rows["group"]
+        )
     if level == "gene":
         rows["group"] = rows["gene"].mask(rows["gene"] == "", rows["group"])
     owners = rows.drop_duplicates(["plain", "group"])[["plain", "group", "protein"]]

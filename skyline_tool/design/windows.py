@@ -83,6 +83,6 @@ def _warn_if_narrow(errors: "pd.Series[float]", settings: Settings) -> None:
     assert settings.window != "auto"
     if errors.notna().any() and errors.median() > 1.25 * settings.window:
         warn(
-            f"--window {settings.window:g} is narrower than the {errors.median():.1f} min that hold "
+            f"--window {settings.window:g} is less than the {errors.median():.1f} min that hold "
             f"{settings.window_coverage:g} % of predicted peptides. Expect to miss some."
         )

@@ -2,17 +2,22 @@
 
 import re
 from collections.abc import Iterable, Iterator
+from itertools import islice
 from pathlib import Path
 
 import pandas as pd
 
 from skyline_tool.messages import InputError, some, warn
-from skyline_tool.readers.text import display_name, numbered_lines
+from skyline_tool.readers.limits import MAX_FASTA_CHARACTERS
+from skyline_tool.readers.text import display_name, numbered_lines, open_text
 
 _UNIPROT = re.compile(r"(?:sp|tr)\|(?:[^|]*\|)?([^|]+)\|[^|]*")
-_GENE = re.compile(r"\b(?:GN=|gene_symbol:|\[gene=)([^\s\]]+)")
+_GENE = re.compile(r"(?:GN=|gene_symbol:|\[gene=)([^\s\]]+)")
 _DECOY = re.compile(r"(?:decoy|rev|reversed?|xxx)[_-]", re.IGNORECASE)
 _NOT_RESIDUES = re.compile(r"[\s\d-]+")
+_RECORD_START = re.compile(r"\n[ \t\ufeff]*>")
+_COMMENT = re.compile(r"\n[;#].*")
+_BLOCK = 1_000_000
 COLUMNS = ["protein", "name", "gene", "description", "sequence"]
 
 
@@ -62,25 +67,28 @@ def read_fasta(paths: Iterable[Path]) -> pd.DataFrame:
 
 def _entries(path: Path) -> Iterator[tuple[str, str]]:
     name = display_name(path)
-    header, header_line, parts = "", 0, list[str]()
-    for number, line in numbered_lines(path):
-        if line[0] == ">":
-            if header_line:
-                yield header, _sequence(parts, name, header_line)
-            header, header_line, parts = line[1:].strip(), number, []
-            if not header:
-                raise InputError(f"{name}, line {number}: the protein has no name after '>'.")
-        elif line[0] not in ";#":
-            if not header_line:
-                raise InputError(f"{name}, line {number}: a FASTA file starts with '>' and a name.")
-            parts.append(line)
-    if not header_line:
+    with open_text(path) as stream:
+        blocks = iter(lambda: stream.read(_BLOCK), "")
+        text = "".join(["\n", *islice(blocks, MAX_FASTA_CHARACTERS // _BLOCK)])
+    if len(text) > MAX_FASTA_CHARACTERS:
+        raise InputError(f"{name} is over {MAX_FASTA_CHARACTERS:,} characters. Give one proteome.")
+    preamble, *records = _RECORD_START.split(_COMMENT.sub("\n", text))
+    if stray := re.search(r"\S", preamble):
+        line = preamble.count("\n", 0, stray.start())
+        raise InputError(f"{name}, line {line}: a FASTA file starts with '>' and a name.")
+    if not records:
         raise InputError(f"{name} holds no proteins. Check that the download finished.")
-    yield header, _sequence(parts, name, header_line)
+    line = preamble.count("\n") + 1
+    for record in records:
+        header, _, body = record.partition("\n")
+        if not header.strip():
+            raise InputError(f"{name}, line {line}: the protein has no name after '>'.")
+        yield header.strip(), _sequence(body, name, line)
+        line += record.count("\n") + 1
 
 
-def _sequence(parts: list[str], name: str, line: int) -> str:
-    sequence = "".join(parts)
+def _sequence(body: str, name: str, line: int) -> str:
+    sequence = body.replace("\n", "")
     if not sequence.isalpha():
         sequence = _NOT_RESIDUES.sub("", sequence).rstrip("*").replace("*", "X")
     if not (sequence.isascii() and sequence.isalpha()):

@@ -3,6 +3,7 @@
 from skyline_tool.messages import InputError
 
 MAX_LINE_LENGTH = 16_000_000
+MAX_FASTA_CHARACTERS = 500_000_000
 MAX_COLUMNS = 100_000
 MAX_EXPANSION = 300
 """Real reports shrink about 5 to 60 times when compressed; deflate can reach 1,000."""

@@ -34,7 +34,7 @@ def read_list_entries(path: Path) -> pd.DataFrame:
             if _SECOND_CELL.search(text):
                 raise InputError(
                     f"{display_name(path)}, line {number}: several columns, but no header that "
-                    "Skypick knows. Name the columns (peptide, protein, charge, rt) in the first row."
+                    "Skypick knows. Name them (peptide, protein, charge, rt) in the first row."
                 )
             entries.append((protein, *split_charge(text)))
     return pd.DataFrame(entries, columns=["protein", "free_text", "charge"])

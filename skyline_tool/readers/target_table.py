@@ -75,8 +75,9 @@ def _read_precursors(
 
     plain = ("accession", "gene", "label", "locator", "precursor_locator")
     table = pd.DataFrame({field: text(field) for field in plain})
-    table["protein"] = text("protein").replace("", None).fillna(table["accession"])
-    table["protein"] = table["protein"].where(table["protein"] != "", table["gene"])
+    table["protein"] = text("protein")
+    for fallback in ("accession", "gene"):
+        table["protein"] = table["protein"].mask(table["protein"] == "", table[fallback])
     refuse_dates(table["protein"].unique(), rows.name)
     table["standard"] = text("standard").mask(text("standard").str.lower().isin(_NO_STANDARD), "")
     table["decoy"] = rows.flags(fields.get("decoy")) | (table["protein"] == "Decoys")

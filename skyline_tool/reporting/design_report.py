@@ -64,7 +64,8 @@ def closing_summary(assay: Assay) -> list[str]:
     lacking = int((assay.proteins["status"] != COMPLETE).sum())
     return [
         f"{counted(summary['peptides'][SELECTED], 'peptide')} for {summary['result']['covered']:,} "
-        f"of {counted(summary['proteins'], 'protein')}, in {counted(summary['injections'], 'injection')}.",
+        f"of {counted(summary['proteins'], 'protein')}, "
+        f"in {counted(summary['injections'], 'injection')}.",
         comparison(assay),
         f"At most {summary['peak_load']:,} {summary['load_unit']} at once{limit}: a cycle of "
         f"{summary['cycle_seconds']:.2f} s, or {summary['points_per_peak']:.0f} points per peak.",
@@ -94,7 +95,7 @@ def methods(assay: Assay) -> str:
         f"fixed modifications: {settings.fixed_mods}) were ranked within each protein by {scores}. "
     )
     if (settings.fasta or settings.organism) and settings.uniqueness != "none":
-        text += f"They had to be unique to one {settings.uniqueness} of the background proteome (I = L). "
+        text += f"They had to be unique to one {settings.uniqueness} of the proteome (I = L). "
     text += f"Fragment ions were {' or '.join(origins)}. "
     if not settings.unscheduled:
         times = " or ".join(_TIME_SOURCES[source] for source in summary["time_sources"])

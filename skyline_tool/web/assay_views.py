@@ -1,6 +1,7 @@
 """The parts of an assay that the page asks for one at a time."""
 
 from collections.abc import Mapping
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -75,7 +76,7 @@ def _coverage(designed: Designed, row: int) -> list[tuple[str, str]] | None:
             if (start := sequence.find(text)) >= 0:
                 state[start : start + len(text)] = name
     bounds = [0, *np.flatnonzero(state[1:] != state[:-1]) + 1, len(sequence)]
-    return [(state[a], sequence[a:b]) for a, b in zip(bounds, bounds[1:], strict=False)]
+    return [(state[a], sequence[a:b]) for a, b in pairwise(bounds)]
 
 
 def _spectrum(designed: Designed, row: int) -> dict[str, Any]:

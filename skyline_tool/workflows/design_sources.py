@@ -193,7 +193,7 @@ def _sequences_needed(
     calibration: pd.DataFrame | None,
     settings: Settings,
 ) -> set[str]:
-    """A library is searched for the targets, and for the peptides that relate it to the user's LC."""
+    """A library is searched for the targets, and for peptides that tie it to the user's LC."""
     needed = set(precursors["sequence"].tolist())
     if calibration is not None:
         needed.update(bare_sequences(calibration["peptide"]))

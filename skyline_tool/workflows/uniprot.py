@@ -82,7 +82,7 @@ def _download(address: str, stream: IO[bytes]) -> None:
         TimeoutError,
     ) as error:
         raise InputError(
-            f"The proteome could not be downloaded from UniProt ({getattr(error, 'reason', error)}). "
+            f"The download from UniProt failed ({getattr(error, 'reason', error)}). "
             "Try again, or download a FASTA file and give it with --fasta.",
             "organism",
         ) from None

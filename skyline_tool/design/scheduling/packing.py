@@ -50,7 +50,7 @@ class Packing:
         self._raise_scores()
 
     def _grow(self, wanted: Ints, having: int, keep: Ints, preference: Floats) -> None:
-        """Bring proteins with at least `having` peptides up to `wanted`; none falls below `keep`."""
+        """Bring proteins with `having` peptides or more up to `wanted`; none goes below `keep`."""
         protein = self.problem.protein
         for _ in range(_MAX_ROUNDS):
             needy = ((self.count < wanted) & (self.count >= having))[protein] & ~self.chosen

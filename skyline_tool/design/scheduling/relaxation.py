@@ -7,7 +7,7 @@ import numpy as np
 from skyline_tool.arrays import rank_within
 from skyline_tool.chemistry.batch import Floats, Ints
 from skyline_tool.design.scheduling.highs import Programme
-from skyline_tool.design.scheduling.problem import Problem
+from skyline_tool.design.scheduling.problem import Bools, Problem
 
 # What a protein covered, and one reaching the minimum, are worth beside the best score.
 COVERED, REACHING = 15_000.0, 300.0
@@ -34,15 +34,18 @@ def relax(problem: Problem) -> Relaxation:
     load = programme.limit_load(share, first, past, problem.weight, problem.pooled_room[moments])
 
     # A protein's peptides count as its first, then towards the minimum, then as extras.
-    towards_minimum = (problem.min_peptides - 1) * problem.can_reach
-    covered = programme.columns(problem.proteins, 0, 1)
+    pinned = problem.count(problem.pinned)
+    first_ones = np.maximum(pinned, 1)
+    towards_minimum = np.maximum(problem.min_peptides - first_ones, 0) * problem.can_reach
+    covered = programme.columns(problem.proteins, pinned > 0, 1)
     reaching = programme.columns(problem.proteins, 0, towards_minimum > 0)
-    extra = programme.columns(problem.proteins, 0, problem.most - 1 - towards_minimum)
+    extra = programme.columns(problem.proteins, 0, problem.most - first_ones - towards_minimum)
     total = programme.rows(problem.proteins)
     programme.put(total[problem.protein], share, 1)
-    programme.put(total, covered, -1)
+    programme.put(total, covered, -first_ones)
     programme.put(total, reaching, -towards_minimum)
     programme.put(total, extra, -1)
+    _demand_distinct_peptides(programme, problem, share, reaching, towards_minimum > 1)
 
     value = np.zeros(programme.width)
     value[share] = problem.score / problem.score.max()
@@ -55,6 +58,26 @@ def relax(problem: Problem) -> Relaxation:
     duals = np.array(solution.col_dual)
     price[moments] = np.maximum(-duals[load], 0)
     return Relaxation(np.array(solution.col_value)[share].round(6), duals[share].round(6), price)
+
+
+def _demand_distinct_peptides(
+    programme: Programme, problem: Problem, share: Ints, reaching: Ints, proteins: Bools
+) -> None:
+    """Else a cheap second peptide would count as half of a second and a third.
+
+    No peptide may be chosen further than its protein reaches the minimum, except as its first.
+    """
+    items = np.flatnonzero(proteins[problem.protein] & ~problem.pinned)
+    if not len(items):
+        return
+    owner = problem.protein[items]
+    as_first = programme.columns(len(items), 0, problem.count(problem.pinned)[owner] == 0)
+    each, together = programme.rows(len(items), -np.inf, 0), programme.rows(problem.proteins, 0, 1)
+    programme.put(each, share[items], 1)
+    programme.put(each, reaching[owner], -1)
+    programme.put(each, as_first, -1)
+    programme.put(together[owner], as_first, 1)
+    programme.put(together, reaching, 1)
 
 
 def _watched_moments(problem: Problem) -> Ints:

@@ -1,0 +1,207 @@
+"""What `design` decides about a peptide: candidacy, score, time and transitions."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from pyteomics import mass
+
+from skyline_tool.models.fragments import load_fragment_model
+from skyline_tool.models.retention import load_retention_model
+from tests.assays import random_peptides
+
+FASTA = (
+    ">sp|P11111|A_HUMAN GN=AAA\nMSK" "LVNELTEFAK" "SHAVEDLLGTR" "GENEWLDEAK" "ISAFAMLLEK" "YNGSTLLEAR"
+    "QTALVELLKK" "DDEFGHAXLK" "AAAAAAAAAAAAAAAAAAAAAAAAAAAAK\n"
+    ">sp|P11111-2|A_HUMAN GN=AAA\nMK" "ISAFAMLLEK\n"
+    ">sp|P22222|A2_HUMAN GN=AAA\nMK" "GENEWLDEAK\n"
+    ">sp|P33333|B_HUMAN GN=BBB\nMK" "SHAVEDIIGTR" "TTVDGSLFEK\n"
+)  # fmt: skip
+
+
+@pytest.fixture
+def fasta(write):
+    return write("proteins.fasta", FASTA)
+
+
+def lc_times(peptides):
+    """A simulated LC that follows the model, with some scatter."""
+    scatter = np.random.default_rng(0).normal(0, 0.3, len(peptides))
+    return (25 + 0.2 * load_retention_model().predict(peptides) + scatter).round(2)
+
+
+@pytest.fixture
+def calibration(tmp_path):
+    peptides = random_peptides(80, seed=5)
+    pd.DataFrame({"peptide": peptides, "rt": lc_times(peptides)}).to_csv(tmp_path / "run.csv")
+    return tmp_path / "run.csv"
+
+
+@pytest.mark.parametrize(
+    ("level", "shared"),
+    [
+        ("none", set()),
+        ("gene", {"SHAVEDLLGTR"}),
+        ("protein", {"SHAVEDLLGTR", "GENEWLDEAK"}),
+        ("isoform", {"SHAVEDLLGTR", "GENEWLDEAK", "ISAFAMLLEK"}),
+    ],
+)
+def test_uniqueness_levels(design, fasta, level, shared):
+    output = design(
+        "--fasta", fasta, "--proteins", "P11111", "--unscheduled", "--uniqueness", level
+    )
+    peptides = output.peptides
+    assert set(peptides.sequence[peptides.reason.str.startswith("shared")]) == shared
+
+
+def test_every_digested_peptide_has_its_reason_and_flags(design, fasta):
+    output = design(fasta, "--proteins", "P11111,BBC", "--unscheduled", "--avoid", "met")
+    assert output.of("MSK").reason == "shorter than 7 residues"
+    assert output.of("A" * 28 + "K").reason == "longer than 25 residues"
+    assert "20 standard" in output.of("DDEFGHAXLK").reason
+    assert output.of("SHAVEDLLGTR").reason == "shared with P33333"
+    assert "methionine" in output.of("ISAFAMLLEK").reason
+    assert output.of("YNGSTLLEAR")["flags"] == "ng glyco"
+    assert output.of("QTALVELLK")["flags"] == "n-term ragged"
+    assert output.proteins.reason.tolist()[-1] == "not found"
+
+
+def test_unknown_names_are_listed_with_near_matches(design, refusal, fasta):
+    output = design("--fasta", fasta, "--proteins", "bbb,P11112", "--unscheduled")
+    assert "P11112 (did you mean P11111" in output.err
+    assert output.proteins.protein.tolist() == ["P33333", "P11112"]
+    assert "none was found" in refusal("--fasta", fasta, "--proteins", "ZZZ", "--unscheduled")
+
+
+def test_measured_peptides_survive_default_filters_but_not_chosen_ones(design, write):
+    table = write("t.csv", "protein,peptide,rt\nA,ELVISK,5\nA,LVNEKLTEFAK,6\nA,GGSKLTEFAK,\n")
+    assert design(table).peptides.reason.tolist() == ["", "", "has a missed cleavage"]
+    assert design(table, "--min-length", 7).of("ELVISK").status == "excluded"
+
+
+def test_modified_peptides_can_be_the_only_ones_or_left_out(design, write):
+    table = write("t.csv", "peptide,rt\nLVNECTEFAK,5\nLVNELT[+80]EFAK,6\n")
+    assert design(table, "--modified", "only").peptides.reason.tolist() == ["unmodified", ""]
+    assert design(table, "--modified", "none").peptides.reason.tolist() == ["", "modified"]
+
+
+def test_measured_areas_outrank_predictions_and_the_strongest_charge_is_taken(design, write):
+    table = write(
+        "t.csv",
+        "protein,peptide,charge,intensity\nA,LVNELTEFAK,2,\nA,QMMNNCHHWK,2,5\nA,QMMNNCHHWK,3,50\n"
+        "A,YLYEIAR,2,10\nA,AEFVEVTK,2,0\n",
+    )
+    found = design(table, "--unscheduled").peptides.sort_values("rank")
+    assert found.sequence.tolist() == ["QMMNNCHHWK", "YLYEIAR", "LVNELTEFAK", "AEFVEVTK"]
+    assert found.score_source.tolist()[:3] == ["measured area", "measured area", "default"]
+    assert found.charge.iloc[0] == 3
+
+
+def test_explicit_then_measured_then_predicted_times(design, write, calibration):
+    known = pd.read_csv(calibration).iloc[0]
+    report = write(
+        "r.csv",
+        "Peptide,ExplicitRetentionTime,ExplicitRetentionTimeWindow,Replicate,BestRetentionTime\n"
+        "LVNELTEFAK,7,5,a,40\nYLYEIAR,,,a,33\nYLYEIAR,,,b,33.2\nYLYEIAR,,,c,50\n"
+        f"AEFVEVTK,,,a,\n{known.peptide},,,a,\n",
+    )
+    found = design(report, "--calibration", calibration).peptides
+    assert found.rt_source.tolist() == ["explicit", "measured", "predicted", "measured"]
+    assert found.rt[[0, 1, 3]].tolist() == [7, 33.2, known.rt]
+    assert found.rt[2] == pytest.approx(lc_times(["AEFVEVTK"])[0], abs=1)
+    assert (found.end - found.start)[0] == 5
+
+
+def test_times_from_another_gradient_are_mapped_not_mixed(design, calibration, tmp_path):
+    peptides = [*random_peptides(80, seed=5)[:40], "LVNELTEFAK"]
+    times = lc_times(peptides)
+    old = pd.DataFrame({"Peptide": peptides, "BestRetentionTime": 2 * times})
+    old.to_csv(tmp_path / "old.csv")
+    output = design(tmp_path / "old.csv", "--calibration", calibration)
+    assert "differ from --calibration" in output.err
+    assert output.of("LVNELTEFAK").rt == pytest.approx(times[-1], abs=1)
+
+
+def test_with_no_times_the_options_are_named(design, refusal, fasta):
+    assert "--gradient" in refusal(fasta)
+    output = design(fasta, "--gradient", 60)
+    assert "rough guesses" in output.err
+    assert output.selected.end.max() <= 60
+
+
+def test_a_kit_of_standards_is_added(design, fasta, calibration):
+    output = design(fasta, "--calibration", calibration, "--standards", "prtc")
+    assert (output.selected.standard == "iRT").sum() == 14
+    (mz,) = [float(row[0]) for row in output.rows() if row[8] == "SSAAPPPPPR (heavy)"]
+    assert mz == pytest.approx(mass.fast_mass("SSAAPPPPPR", charge=2) + 10.008269 / 2, abs=1e-5)
+
+
+def test_srm_takes_the_strongest_allowed_fragments(design, write):
+    peptides = random_peptides(20)
+    table = write("t.txt", "\n".join(f"{peptide}++" for peptide in peptides))
+    options = ["--instrument", "sciex-analyst", "--unscheduled", "--max-concurrent", 99]
+    chosen = design(table, *options, "--no-interference").transitions
+    predicted = load_fragment_model().predict(peptides, [2] * 20)
+    for number, peptide in enumerate(peptides):
+        own = chosen[chosen.peptide == peptide]
+        ions, mz = predicted[predicted.precursor == number], own.mz.iloc[0]
+        ions = ions[(ions.ordinal > 2) & (abs(ions.mz - mz) > 5) & (ions.mz >= 200)]
+        above = ions[ions.mz > mz].nlargest(2, "intensity")
+        expected = [*above.mz, *ions.drop(above.index).nlargest(1, "intensity").mz]
+        assert sorted(own.product_mz) == pytest.approx(sorted(expected), abs=1e-5)
+
+
+def test_the_reports_own_transitions_are_kept_with_their_losses(design, write):
+    report = write(
+        "r.csv",
+        "ModifiedSequence,PrecursorCharge,FragmentIon,ProductMz,Area,RetentionTime\n"
+        "LVNELT[+80]EFAK,2,precursor,622.302,900,9\nLVNELT[+80]EFAK,2,y5,675.2749,30,9\n"
+        "LVNELT[+80]EFAK,2,y5 -98,577.298,100,9\nLVNELT[+80]EFAK,2,y8,516.2259,10,9\n",
+    )
+    own = design(report, "--instrument", "tsq-altis").transitions
+    assert own.product_mz.tolist() == pytest.approx([577.298, 675.2749, 516.2259], abs=1e-3)
+    assert own.ion_charge.tolist() == [1, 1, 2]
+    assert set(own.source) == {"input"}
+
+
+def test_a_library_gives_spectra_charges_and_preference(design, write, fasta, calibration):
+    peaks = [("y4", 488.2827, 10), ("y6", 702.4145, 100), ("y7", 789.4465, 50), ("b3", 335.135, 70)]
+    library = write(
+        "lib.msp",
+        "Name: YNGSTLLEAR/3\nComment: Mods=0 Parent=375.1963\nNum peaks: 4\n"
+        + "".join(f'{mz}\t{height}\t"{ion}/0.0ppm"\n' for ion, mz, height in peaks),
+    )
+    options = ["--fasta", fasta, "--proteins", "P11111", "--calibration", calibration]
+    output = design(*options, "--library", library)
+    assert output.of("YNGSTLLEAR")[["rank", "charge"]].tolist() == [1, 3]
+    own = output.transitions[output.transitions.source == "library"]
+    assert own.ion.tolist() == ["y6", "b3", "y7", "y4"]
+    only = design(*options, "--library", library, "--library-only", "--msms")
+    assert only.selected.sequence.tolist() == ["YNGSTLLEAR"]
+    assert "YNGSTLLEAR" in (only.folder / "msms.txt").read_text()
+
+
+@pytest.fixture
+def twins(write):
+    """The background peptide differs by a swap in the middle, so it shares all y ions but y5."""
+    target = write("t.csv", "protein,peptide,charge\nT,LVNETSEFAK,2\n")
+    proteome = write("p.fasta", ">T\nLVNETSEFAK\n>OTHER\nLVNESTEFAK\n")
+    return [target, "--fasta", proteome, "--instrument", "sciex-analyst", "--unscheduled"]
+
+
+def test_interference_is_flagged_avoided_and_lowers_the_score_but_not_coverage(design, twins):
+    clean, shared = design(*twins, "--no-interference"), design(*twins, folder="shared")
+    assert "shared with LVNESTEFAK of OTHER" in shared.selected.interference.iloc[0]
+    assert shared.selected.score.iloc[0] < clean.selected.score.iloc[0]
+    assert "y5" in shared.transitions.ion.tolist()
+    assert "y5" not in clean.transitions.ion.tolist()
+
+
+def test_a_scarce_interferer_does_not_count(design, twins, write):
+    amounts = write("amounts.csv", "protein,abundance\nT,1000\nOTHER,1\n")
+    assert design(*twins, "--abundance", amounts).selected.interference.tolist() == [""]
+
+
+def test_targets_interfere_only_when_they_co_elute(design, write):
+    table = "protein,peptide,charge,rt\nA,LVNETSEFAK,2,10\nB,LVNESTEFAK,2,{}\n"
+    assert (design(write("t.csv", table.format(10.2))).selected.interference != "").all()
+    assert (design(write("t.csv", table.format(15))).selected.interference == "").all()

@@ -1,0 +1,121 @@
+import io
+import subprocess
+import sys
+import time
+import uuid
+from urllib.request import ProxyHandler, build_opener
+
+import pytest
+
+from skyline_tool.messages import progress
+from skyline_tool.web import security
+from skyline_tool.web.app import create_app
+from skyline_tool.web.jobs import Job
+from skyline_tool.web.lifetime import Lifetime
+from skyline_tool.web.workspace import Workspace
+
+HOME = "http://127.0.0.1:4321"
+
+
+@pytest.fixture
+def app(tmp_path, monkeypatch):
+    monkeypatch.setenv("SKYPICK_HOME", str(tmp_path / "home"))
+    (tmp_path / "space").mkdir()
+    return create_app(Workspace(tmp_path / "space", None), Lifetime(), "secret", 4321)
+
+
+@pytest.fixture
+def call(app):
+    def _call(path, method="GET", token="secret", base_url=HOME, query=None, **more):
+        query = {"token": token} | (query or {})
+        return app.test_client().open(path, base_url, query_string=query, method=method, **more)
+
+    return _call
+
+
+def finish(call, path, **body):
+    job = call(path, "POST", json=body).json["job"]
+    while (state := call(f"/api/jobs/{job}").json)["state"] == "running":
+        pass
+    return state
+
+
+def test_every_route_needs_the_token_our_host_and_our_origin(app, call):
+    assert call("/").status_code == 200
+    for rule in app.url_map.iter_rules():
+        names = dict.fromkeys(rule.arguments, "1") | {"kind": "peptides"}
+        path, method = rule.build(names, False)[1], min(rule.methods - {"HEAD", "OPTIONS"})
+        assert call(path, method, token="").status_code == 403
+        assert call(path, method, token="sécret").status_code == 403
+        assert call(path, method, headers={"Host": "rebound.test:4321"}).status_code == 403
+        assert call(path, method, headers={"Origin": "http://127.0.0.1:9"}).status_code == 403
+
+
+def test_a_request_cannot_name_a_path(call, write, examples):
+    private = write("private.txt", "ALB\nHIDDENWORD\n")
+    example = {name: [files[0]["id"]] for name, files in call("/api/example", "POST").json.items()}
+    for option in ("inputs", "fasta", "calibration", "model", "proteins", "pin"):
+        value = str(private if option in ("proteins", "pin") else examples / "plasma.fasta")
+        state = finish(call, "/api/design", **example | {option: value})
+        assert state["state"] == "failed"
+        assert state["option"] == option
+        assert "HIDDENWORD" not in state["message"]
+    assert call(f"/api/files/{private.name}").status_code == 400
+    assert call("/static/secret/..%2Fapp.py").status_code == 404
+
+
+def test_uploads_stay_in_the_workspace_and_within_the_limit(call, tmp_path, monkeypatch):
+    stored = call("/api/files", "POST", query={"name": "../../x.csv"}, data=b"abc").json
+    assert [path.parent.parent.name for path in tmp_path.rglob("x.csv")] == ["space"]
+    assert "attachment" in call(f"/api/files/{stored['id']}").headers["Content-Disposition"]
+    monkeypatch.setattr(security, "MAX_UPLOAD_BYTES", 10)
+    assert call("/api/files", "POST", data=io.BytesIO(b"x" * 11)).status_code == 413
+
+
+def test_a_new_schedule_predicts_nothing_again(app, call):
+    inputs = [call("/api/example", "POST").json["inputs"][0]["id"]]
+    space = app.extensions["workspace"]
+    finish(call, "/api/design", inputs=inputs)
+    prepared = space.designed.prepared
+    knobs = {"window": "2,5", "max_concurrent": "2", "injections": "2", "max_peptides": "4"}
+    state = finish(call, "/api/design", inputs=inputs, **knobs)
+    assert ["Window", "2.5 min"] in state["result"]["headline"]
+    assert space.designed.prepared is prepared
+    finish(call, "/api/design", inputs=inputs, heavy=True)
+    assert space.designed.prepared is not prepared
+
+
+def test_after_a_failure_the_old_list_cannot_be_downloaded(call):
+    inputs = [call("/api/example", "POST").json["inputs"][0]["id"]]
+    finish(call, "/api/design", inputs=inputs)
+    assert call("/api/lists/q-exactive.csv").status_code == 200
+    finish(call, "/api/design", inputs=inputs, window="wide")
+    assert call("/api/lists/q-exactive.csv").status_code == 400
+
+
+def test_a_job_stops_at_its_next_report_of_progress():
+    def work():
+        for step in range(10_000):
+            progress("Counting", step, 10_000)
+            time.sleep(0.005)
+        return {}
+
+    job = Job(work, str)
+    assert job.state(0.1)["state"] == "running"
+    job.cancel()
+    assert job.state(30) == {"state": "cancelled"}
+
+
+def test_started_by_skyline_it_exits_once_the_page_is_closed():
+    command = [sys.executable, "-m", "skyline_tool", "serve", "--no-browser"]
+    command += ["--skyline", str(uuid.uuid4())]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
+        try:
+            address = server.stdout.readline().strip()
+            assert address.startswith("http://127.0.0.1:")
+            opener = build_opener(ProxyHandler({}))
+            with opener.open(address.replace("/?", "/api/presence?")) as stream:
+                assert stream.readline().startswith(b"retry")
+            assert server.wait(60) == 0
+        finally:
+            server.kill()
