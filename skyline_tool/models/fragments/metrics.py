@@ -48,3 +48,13 @@ def compare_spectra(measured: Spectra, predicted: Floats) -> pd.DataFrame:
             "top_three": top_three,
         }
     )
+
+
+def spectrum_accuracy(compared: pd.DataFrame) -> dict[str, float]:
+    """The medians of `compare_spectra`, and how often the strongest y ion is among three."""
+    return {
+        "spectra": int(compared["r"].count()),
+        "r": compared["r"].median(),
+        "angle": compared["angle"].median(),
+        "top_three_percent": 100 * compared["top_three"].mean(),
+    }

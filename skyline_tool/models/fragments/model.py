@@ -90,8 +90,9 @@ class FragmentModel:
         logits = np.empty((len(tokens.batch.codes), len(IONS)))
         for residues, hidden in self._bonds(tokens, charges):
             logits[residues] = self.weights.linear("ions", hidden)
-        logits[~possible_ions(tokens.batch, charges)] = np.finfo(np.float32).min
-        return np.exp(logits - by_spectrum(np.maximum, tokens.batch, logits))
+        possible = possible_ions(tokens.batch, charges)
+        logits[~possible] = np.finfo(np.float32).min
+        return np.exp(logits - by_spectrum(np.maximum, tokens.batch, logits)) * possible
 
 
 def _ion_table(batch: PeptideBatch, charges: Ints, intensities: Floats, first: int) -> pd.DataFrame:

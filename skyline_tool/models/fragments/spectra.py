@@ -1,5 +1,6 @@
 """Spectra as one array: a row per residue, for the bond after it, and a column per kind of ion."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -46,6 +47,14 @@ class Spectra:
         np.maximum.at(intensities, (bond, column), kept["intensity"].to_numpy(np.float64))
         charges = precursors["charge"].to_numpy(np.int64)
         return cls(peptides, charges, intensities * possible_ions(batch, charges))
+
+    @classmethod
+    def joined(cls, parts: Sequence["Spectra"]) -> "Spectra":
+        return cls(
+            [peptide for part in parts for peptide in part.peptides],
+            np.concatenate([part.charges for part in parts]),
+            np.concatenate([part.intensities for part in parts]),
+        )
 
     def select(self, wanted: ArrayLike) -> "Spectra":
         """`wanted` has a flag for each spectrum."""

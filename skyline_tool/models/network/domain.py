@@ -93,7 +93,8 @@ class Domain:
                 f"{self.subject} of these peptides."
             )
         if odd_lengths:
+            examples = some(dict.fromkeys(odd_lengths), 3)
             warn(
                 f"The model of {self.subject} was trained on peptides of {self.shortest} to "
-                f"{self.longest} residues. Do not rely on it for {some(dict.fromkeys(odd_lengths), 3)}."
+                f"{self.longest} residues. Do not rely on it for {examples}."
             )

@@ -29,7 +29,7 @@ class Weights(dict[str, Singles]):
     def linear(self, name: str, inputs: Singles) -> Singles:
         outputs = inputs.reshape(-1, inputs.shape[-1]) @ self[f"{name}.weight"]
         outputs += self[f"{name}.bias"]
-        return outputs.reshape(*inputs.shape[:-1], -1)
+        return outputs.reshape(*inputs.shape[:-1], outputs.shape[1])
 
     def rectified(self, name: str, inputs: Singles) -> Singles:
         outputs = self.linear(name, inputs)

@@ -54,7 +54,7 @@ def calibrate(model: RetentionModel, peptides: Iterable[str], times: ArrayLike) 
     by_time = points.sort_values(["rt", "peptide"]).index.to_numpy()
     fitted = by_time[np.linspace(0, len(points) - 1, min(len(points), MOST_FITTED), dtype=int)]
     features = model.features(points["peptide"].iloc[fitted])
-    require_trend(model.irt(features), measured[fitted], "predicted retention")
+    require_trend(model.components(features)[:, 0], measured[fitted], "predicted retention")
     predicted = np.empty(len(points))
     set_up, predicted[fitted] = fit_set_up(model, features, measured[fitted])
     others = np.setdiff1d(by_time, fitted)

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from skyline_tool.chemistry.batch import Floats
 from skyline_tool.messages import InputError
-from skyline_tool.models.retention.curves import Curve, loess
+from skyline_tool.models.retention.curves import Curve, loess, robust_line
 from skyline_tool.models.retention.windows import ErrorWindows
 
 MIN_CALIBRATION_PEPTIDES = 5
@@ -52,7 +52,7 @@ def require_trend(expected: Floats, measured: Floats, what: str) -> None:
     ranks = [np.searchsorted(np.sort(one), one) for one in (expected, measured)]
     varied = min(len(np.unique(one)) for one in ranks) > 2
     correlation = np.corrcoef(*ranks)[0, 1] if varied else 0
-    if correlation < _LEAST_CORRELATION:
+    if correlation < _LEAST_CORRELATION or robust_line(expected, measured)[0] <= 0:
         raise InputError(
             f"The {len(measured):,} measured times do not rise with {what} (rank correlation "
             f"{correlation:.2f}). Check that the column holds retention times of one "
