@@ -5,6 +5,7 @@ import re
 import shutil
 import sys
 import sysconfig
+import tomllib
 from collections.abc import Iterable, Iterator
 from importlib.metadata import Distribution, distribution, distributions
 from pathlib import Path, PurePath
@@ -21,10 +22,9 @@ _BORROWED = {
     "plotly": "plotly/package_data/plotly.min.js",
     "psims": "psims/controlled_vocabulary/vendor/unimod_tables.xml.gz",
 }
+_VERSIONS_REPORTED = ("highspy", "numpy", "pandas")
 # Thousands of small files that are never read, and slow Skyline's installer down.
-_UNREAD = re.compile(
-    r"(tzdata|pytz)/zoneinfo/.*/|sklearn/datasets/|.*\.(pyx|pxd|pxi|tp|pyi|h|lib)$"
-)
+_UNREAD = re.compile(r"(tzdata|pytz)/zoneinfo/.*/|.*\.(pyx|pxd|pxi|tp|pyi|h|lib)$")
 _LICENCE = re.compile(r"licen[cs]e|copying|notice", re.IGNORECASE)
 
 
@@ -42,15 +42,18 @@ def own_modules() -> list[str]:
 
 
 def own_files() -> list[tuple[str, str]]:
-    """Models, templates, static files and examples."""
-    return [(str(ROOT / path), str(path.parent)) for path in _own_paths() if path.suffix != ".py"]
+    """Models, templates and static files, and the examples that the wheel takes in."""
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))
+    places = {path: path for path in _own_paths() if path.suffix != ".py"}
+    places |= project["tool"]["hatch"]["build"]["targets"]["wheel"]["force-include"]
+    return [(str(ROOT / path), str(Path(place).parent)) for path, place in places.items()]
 
 
 def borrowed_files() -> Iterator[tuple[str, str]]:
-    """Files of other packages that Skypick locates through their metadata."""
-    for name, wanted in _BORROWED.items():
+    """The metadata that Skypick reads, and the files that it locates through that."""
+    for name in (*_BORROWED, *_VERSIONS_REPORTED):
         for file in distribution(name).files or ():
-            if file.as_posix() == wanted or file.name == "METADATA":
+            if file.as_posix() == _BORROWED.get(name) or file.name == "METADATA":
                 yield str(file.locate()), str(file.parent)
 
 

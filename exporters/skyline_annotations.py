@@ -1,7 +1,7 @@
 """Skypick's annotations, and the CSV that File > Import > Annotations and both pipes take."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -30,15 +30,16 @@ SELECTED = Annotation("Skypick Selected", "true_false")
 REASON = Annotation("Skypick Reason", "text")
 PREDICTED_TIME = Annotation("Skypick Predicted RT", "number")
 VERDICT = Annotation("Skypick Verdict", "text")
+ANGLE = Annotation("Skypick Angle", "number")
 FINDING = Annotation("Skypick Finding", "text")
-ANNOTATIONS = (SCORE, RANK, SELECTED, REASON, PREDICTED_TIME, VERDICT, FINDING)
+ANNOTATIONS = (SCORE, RANK, SELECTED, REASON, PREDICTED_TIME, VERDICT, ANGLE, FINDING)
 
 
 def annotations_in(table: pd.DataFrame) -> list[Annotation]:
     return [one for one in ANNOTATIONS if one.column in table]
 
 
-def as_cells(values: "pd.Series[object]") -> "pd.Series[str]":
+def as_cells(values: "pd.Series[Any]") -> "pd.Series[str]":
     """Text that Skyline parses as meant.
 
     Any flag but an empty one or exactly `False` is true, `nan` and `inf` are not numbers, and a

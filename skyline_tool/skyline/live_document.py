@@ -69,5 +69,5 @@ class LiveDocument:
 
 
 def _same(sent: "pd.Series[str]", found: "pd.Series[str]") -> "pd.Series[bool]":
-    numbers = [pd.to_numeric(cells, errors="coerce").astype(float) for cells in (sent, found)]
-    return (sent == found) | ((sent == "") & (found == "#N/A")) | np.isclose(*numbers)
+    ours, theirs = (pd.to_numeric(one, errors="coerce").to_numpy(float) for one in (sent, found))
+    return (sent == found) | ((sent == "") & (found == "#N/A")) | np.isclose(ours, theirs)

@@ -53,5 +53,6 @@ def match(ours: pd.DataFrame, document: pd.DataFrame) -> pd.DataFrame:
         first = candidates[keys].dropna().drop_duplicates().astype(object).reset_index(names="row")
         found = theirs[keys].astype(object).merge(first, how="left", on=keys)["row"]
         rows = rows.fillna(found.astype(float).set_axis(theirs.index))
-    rows = rows.dropna().astype(int)
-    return ours.loc[rows].set_axis(rows.index).assign(**{LOCATOR: theirs.loc[rows.index, LOCATOR]})
+    known = rows.dropna().astype(int)
+    matched = ours.loc[known].set_axis(known.index)
+    return matched.assign(**{LOCATOR: theirs.loc[known.index, LOCATOR]})

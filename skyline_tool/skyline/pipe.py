@@ -12,7 +12,7 @@ from skyline_tool.messages import warn
 from skyline_tool.skyline.errors import NoAnswerError
 
 # Skyline makes the JSON pipe anew after every client, so for a moment it does not exist.
-SECONDS_TO_APPEAR = 2.0
+SECONDS_TO_APPEAR = 0.5
 _SECONDS_BEFORE_HINT = 15.0
 
 
@@ -39,7 +39,7 @@ def exchange(name: str, request: bytes, seconds: float) -> bytes:
 
 
 def _converse(name: str, request: bytes, seconds: float) -> bytes:
-    deadline = time.monotonic() + min(SECONDS_TO_APPEAR, seconds / 2)
+    deadline = time.monotonic() + SECONDS_TO_APPEAR
     while True:
         try:
             connection = Client(_address(name))

@@ -15,15 +15,15 @@ from skyline_tool.workflows.skyline_files import (
     LIBRARY_FILE,
     write_annotation_files,
 )
-from skyline_tool.workflows.skyline_session import SkylineSession
+from skyline_tool.workflows.skyline_session import SkylineSession, is_empty_report
 from skyline_tool.workflows.skyline_tables import score_values, verdict_values
 from skyline_tool.workflows.validating import Validation, validate, write_validation
 
 
 def score_document(report: Path, session: SkylineSession, model: str = "default") -> Outcome:
-    peptides = read_targets(report, ()).precursors[["protein", "peptide", "sequence", "locator"]]
-    if peptides.empty:
+    if is_empty_report(report):
         raise InputError("The document has no peptides. Add some, or choose Design assay.")
+    peptides = read_targets(report, ()).precursors[["protein", "peptide", "sequence", "locator"]]
     scores = score(report, model)
     values = score_values(peptides.merge(scores.rename(columns={"peptide": "sequence"})))
 
@@ -40,6 +40,8 @@ def validate_document(
     report: Path, session: SkylineSession, libraries: Sequence[Path] = ()
 ) -> tuple[Validation, Outcome]:
     """Unless libraries are given, that of the assay last sent is used, then the document's own."""
+    if is_empty_report(report):
+        raise InputError("The document has no transitions, so there are no results to validate.")
     designed = session.folder / LIBRARY_FILE
     result = validate(report, libraries or ([designed] if designed.is_file() else []))
 

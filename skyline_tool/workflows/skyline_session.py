@@ -13,7 +13,8 @@ import platformdirs
 
 from exporters.atomic import atomic_file
 from skyline_tool.design.assay import Assay
-from skyline_tool.skyline.changes import Change, Outcome, apply_changes
+from skyline_tool.readers.text import first_bytes
+from skyline_tool.skyline.changes import Change, Outcome, apply_changes, leave_to_user
 from skyline_tool.skyline.changes.annotations import WriteAnnotations
 from skyline_tool.skyline.changes.library import NAME_PREFIX, AddLibrary
 from skyline_tool.skyline.changes.peptides import AddPeptides
@@ -32,6 +33,12 @@ from skyline_tool.workflows.skyline_tables import assay_times, assay_transitions
 
 Job = Callable[[Path, Path | None], Sequence[Change]]
 """Given a folder and the document's path, writes its files there and says what to change."""
+
+
+def is_empty_report(path: Path) -> bool:
+    """At launch, a document without targets gives a report that is a header alone."""
+    lines = first_bytes(path).splitlines()
+    return len(lines) == 1 and b"PeptideLocator" in lines[0]
 
 
 @dataclass
@@ -84,7 +91,7 @@ class SkylineSession:
         changes = job(folder, self.document)
         outcome.done.append(f"Wrote the files to {folder}")
         if document is None:
-            outcome.todo.extend(change.by_hand for change in changes)
+            leave_to_user(changes, outcome)
         else:
             apply_changes(changes, document, outcome)
         return outcome

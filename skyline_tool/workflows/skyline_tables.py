@@ -40,7 +40,12 @@ def score_values(scores: pd.DataFrame) -> pd.DataFrame:
 
 
 def verdict_values(peptides: pd.DataFrame) -> pd.DataFrame:
-    return _values(peptides, {annotations.VERDICT: "verdict", annotations.FINDING: "reason"})
+    sources = {
+        annotations.VERDICT: "verdict",
+        annotations.ANGLE: "angle",
+        annotations.FINDING: "reason",
+    }
+    return _values(peptides, sources)
 
 
 def _centred_window(table: pd.DataFrame) -> "pd.Series[float]":

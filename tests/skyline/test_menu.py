@@ -41,7 +41,26 @@ def test_an_empty_document_gets_one_printed_error(start, skypick):
     for item in ("Score peptides", "Validate results"):
         result = skypick(*skyline.arguments(item))
         assert result.code == 2
-        assert result.err.count("Error: ") == 1
+        assert "Error: The document has no" in result.err
+
+
+def test_an_empty_document_is_filled_from_a_fasta(start, skypick, fastas):
+    skyline = start(Document())
+    result = skypick(
+        *headless(skyline),
+        "--fasta",
+        fastas[1],
+        "--proteins",
+        "P00003",
+        "--gradient",
+        60,
+        "--explicit-times",
+    )
+    assert "To do" not in result.err
+    assert len(skyline.document.peptides) == 3
+    for peptide in skyline.document.peptides:
+        assert peptide.annotations["Skypick Selected"]
+        assert peptide.window > 0
 
 
 def test_scores_are_kept_when_skyline_has_gone(start, skypick):

@@ -225,14 +225,6 @@ def test_an_unsaved_document_works_and_may_be_saved_meanwhile(start, fastas, jso
     assert (tmp_path / "saved_skypick" / "assay" / "library.blib").is_file()
 
 
-def test_an_empty_document_is_filled_from_a_fasta(start, fastas):
-    skyline = start(Document())
-    assay = design([fastas[1]], Settings(gradient=60))
-    assert SkylineSession.open(skyline.connection).send(assay, explicit_times=True).todo == []
-    assert flags(skyline.document.peptides) == selected(assay)
-    assert all(peptide.time and peptide.window for peptide in skyline.document.peptides)
-
-
 def test_with_a_closed_pipe_the_files_do_the_same(start, fastas):
     skyline = start()
     before = copy.deepcopy(targets(skyline.document))

@@ -51,8 +51,11 @@ class Skyline:
     # What a user does.
 
     def install(self, archive):
-        self.tool = tools.install(archive, self.folder / "Skyline µ" / "Tools")
-        self.user_annotations |= self.tool.annotations
+        self.use(tools.install(archive, self.folder / "Skyline µ" / "Tools"))
+
+    def use(self, tool):
+        self.tool = tool
+        self.user_annotations |= tool.annotations
 
     def tick(self, *names):
         """Enable these annotations in Document Settings; all of them if none is named."""

@@ -66,11 +66,11 @@ def design(
     from skyline_tool.reporting.design_report import closing_summary
     from skyline_tool.workflows import designing
     from skyline_tool.workflows.settings_files import load_settings
-    from skyline_tool.workflows.skyline_session import SkylineSession
+    from skyline_tool.workflows.skyline_session import SkylineSession, is_empty_report
 
     session, flags = SkylineSession.open(connection), given_options(options)
     chosen = load_settings(settings, **flags)[1] if settings else Settings(**flags)
-    assay = designing.design(inputs, chosen)
+    assay = designing.design([one for one in inputs if not is_empty_report(one)], chosen)
     for line in closing_summary(assay):
         say(line)
     _tell(session.send(assay, explicit_times))

@@ -19,7 +19,7 @@ class Outcome:
 class Change(Protocol):
     @property
     def by_hand(self) -> str:
-        """What the user can do if Skypick cannot."""
+        """What the user can do if Skypick cannot; empty if there is nothing to do."""
 
     def plan(self, document: LiveDocument) -> list[str]: ...
 
@@ -30,14 +30,18 @@ def count(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
+def leave_to_user(changes: Sequence[Change], outcome: Outcome) -> None:
+    outcome.todo.extend(change.by_hand for change in changes if change.by_hand)
+
+
 def apply_changes(changes: Sequence[Change], document: LiveDocument, outcome: Outcome) -> None:
     for position, change in enumerate(changes):
         try:
             document.refresh()
             change.apply(document, outcome)
         except RefusedError as error:
-            outcome.todo.append(f"{error} {change.by_hand}")
+            outcome.todo.append(f"{error} {change.by_hand}".strip())
         except NoAnswerError as error:
             outcome.todo.append(f"{error} Look at the document, and do by hand what it lacks.")
-            outcome.todo.extend(rest.by_hand for rest in changes[position:])
+            leave_to_user(changes[position:], outcome)
             return

@@ -29,6 +29,8 @@ class WriteAnnotations:
 
     @property
     def by_hand(self) -> str:
+        if (self.values[LOCATOR] == "").all():
+            return ""
         return (
             f"To add the annotations, tick {_names(annotations_in(self.values))} under {_WHERE}, "
             f"then choose File > Import > Annotations and {self.file}"
@@ -52,8 +54,9 @@ class WriteAnnotations:
         if match(self.values, document.peptides).empty:
             outcome.todo.append("The document holds none of these peptides, so none was annotated.")
             return
+        likely: list[Annotation] = []
         if isinstance(document.route, JsonRoute):
-            sure, likely = self._define(document, document.route, outcome), []
+            sure = self._define(document, document.route, outcome)
         else:
             sure, likely = self._enabled(document)
         table = match(self.values, document.peptides)

@@ -34,6 +34,8 @@ class AddPeptides:
 
     @property
     def by_hand(self) -> str:
+        if self.transitions["was_there"].all():
+            return ""
         return f"To add the new peptides, choose File > Import > Transition List and {self.file}"
 
     def _new(self, document: LiveDocument) -> pd.DataFrame:
