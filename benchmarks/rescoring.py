@@ -9,6 +9,8 @@ import pandas as pd
 
 from benchmarks.harness import DATA, SKYPICK, Cost, Row, measure, peer_python, print_table
 from benchmarks.rescoring_simulation import Scenario, simulate
+from skyline_tool.chemistry.elements import PROTON
+from skyline_tool.readers.psms.registry import read_search
 
 # The folder, the search in it, and the peer's fragment tolerance in Da.
 RUNS = (
@@ -16,6 +18,15 @@ RUNS = (
     ("qe_hcd", "QEPlus2_10212016_40_F5.nonspecific", 0.02),
 )
 LARGE_RUN = Scenario(spectra=100_000, noise_peaks=180)
+# Its libraries try to download vocabularies before they turn to their own copies.
+_PEER_OFFLINE = """
+import runpy, sys
+def refuse(event, _):
+    if event in ("socket.getaddrinfo", "socket.connect"):
+        raise OSError("the benchmark runs offline")
+sys.addaudithook(refuse)
+runpy.run_module("ms2rescore", run_name="__main__")
+"""
 
 
 def run(scratch: Path) -> Iterator[Row]:
@@ -24,10 +35,10 @@ def run(scratch: Path) -> Iterator[Row]:
         for name in names:
             packed = DATA / "rescoring" / folder / f"{name}.gz"
             (scratch / name).write_bytes(gzip.decompress(packed.read_bytes()))
-        pin, mgf = (scratch / name for name in names)
-        job, ours = f"Rescore {folder}", _skypick(pin, mgf, scratch / folder)
+        psms, mgf = (scratch / name for name in names)
+        job, ours = f"Rescore {folder}", _skypick(psms, mgf, scratch / folder)
         yield Row(job, "Skypick", ours, "with fragment prediction, library and report")
-        peer = _ms2rescore(pin, mgf, tolerance, scratch)
+        peer = _ms2rescore(psms, mgf, tolerance, scratch)
         yield Row(job, "MS2Rescore 4", peer, "without MS2PIP, which needs a download; no report")
     truth = simulate(scratch, "large", LARGE_RUN, seed=1)
     cost = _skypick(scratch / "large.pin", scratch / "large.mgf", scratch / "large")
@@ -37,31 +48,41 @@ def run(scratch: Path) -> Iterator[Row]:
     yield Row(f"Rescore {LARGE_RUN.spectra:,} simulated spectra", "Skypick", cost, note)
 
 
-def _skypick(pin: Path, mgf: Path, output: Path) -> Cost:
-    return measure(*SKYPICK, "rescore", pin, "--spectra", mgf, "-o", output)
+def _skypick(psms: Path, mgf: Path, output: Path) -> Cost:
+    return measure(*SKYPICK, "rescore", psms, "--spectra", mgf, "-o", output)
 
 
-def _ms2rescore(pin: Path, mgf: Path, tolerance: float, scratch: Path) -> Cost | None:
+def _for_the_peer(pin: Path) -> Path:
+    """The search in the peer's own table, since from a pin it learns no run name and stops."""
+    search, path = read_search([pin]), pin.with_suffix(".tsv")
+    psms = search.psms
+    table = psms[["run", "is_decoy"]].assign(
+        peptidoform=psms["peptide"] + "/" + psms["charge"].astype(str),
+        spectrum_id=psms["scan"],
+        precursor_mz=psms["observed_mass"] / psms["charge"] + PROTON,
+        score=search.features[search.score],
+    )
+    table.join(search.features.add_prefix("rescoring:")).to_csv(path, sep="\t", index=False)
+    return path
+
+
+def _ms2rescore(psms: Path, mgf: Path, tolerance: float, scratch: Path) -> Cost | None:
     if (python := peer_python("ms2rescore")) is None:
         return None
     settings = {
-        "psm_file": str(pin),
-        "psm_file_type": "percolator",
+        "psm_file": str(_for_the_peer(psms)),
+        "psm_file_type": "tsv",
         "spectrum_path": str(mgf),
         "output_path": str(scratch / "peer"),
         "feature_generators": {"basic": {}, "ms2": {}, "deeplc": {}},
-        "psm_id_pattern": r".*_(\d+)_\d+_\d+$",
         "spectrum_id_pattern": r".*scan=(\d+)$",
-        "fixed_modifications": {"U:Carbamidomethyl": ["C"]},
-        "modification_mapping": {"15.9949": "U:Oxidation"},
-        "psm_reader_kwargs": {"score_column": "lnExpect"},
         "tolerance_value": tolerance,
         "processes": 1,
         "write_report": False,
     }
     path = scratch / "peer.json"
     path.write_text(json.dumps({"ms2rescore": settings}), encoding="utf-8")
-    return measure(python, "-m", "ms2rescore", "--disable-update-check", "-c", path)
+    return measure(python, "-c", _PEER_OFFLINE, "--disable-update-check", "-c", path)
 
 
 if __name__ == "__main__":

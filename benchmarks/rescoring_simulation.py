@@ -25,6 +25,8 @@ class Scenario:
     spectra: int = 1500
     in_database: float = 0.5
     """The share of the spectra whose peptide the engine can find."""
+    near_copies: float = 0.01
+    """The share of the rivals that differ from the right peptide by one moved residue."""
     spectra_per_peptide: float = 1.5
     ln_abundance: float = 2.5
     """Of the strongest ion, in units of the detection limit."""
@@ -64,7 +66,7 @@ def _peptides(count: int, scenario: Scenario, random: np.random.Generator) -> pd
         return text[:start] + text[start + 1 : start + 4] + text[start] + text[start + 4 :]
 
     peptides = [sequence() for _ in range(count)]
-    is_near = random.random(count) < 0.01
+    is_near = random.random(count) < scenario.near_copies
     irt = load_retention_model().predict(peptides)
     curve = 5 + 55 / (1 + np.exp(-(irt - np.median(irt)) / (1.5 * irt.std())))
     return pd.DataFrame(

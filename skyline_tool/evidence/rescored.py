@@ -61,7 +61,7 @@ class Rescoring:
         def count(level: str) -> str:
             rankings = self.ranking, self.engine_ranking
             after, before = (len(accepted(getattr(one, level), fdr)) for one in rankings)
-            return f"{after:,} (engine: {before:,})"
+            return f"{after:,} (was {before:,})"
 
         return {
             "Spectra with a PSM": f"{len(self.ranking.psms):,}",

@@ -11,6 +11,7 @@ from exporters.tables import write_table
 from skyline_tool.chemistry.batch import as_list
 from skyline_tool.chemistry.modifications import FixedMods, parse_fixed_mods
 from skyline_tool.chemistry.spellings import parse_peptide
+from skyline_tool.design.controls import CONTROL_PREFIX
 from skyline_tool.evidence.validation.peaks import measure_peaks
 from skyline_tool.evidence.validation.result import CONFIRMED, Validation, ValidationSettings
 from skyline_tool.evidence.validation.verdicts import judge_peaks, judge_peptides, measured_times
@@ -20,11 +21,10 @@ from skyline_tool.readers.registry import read_targets
 from skyline_tool.readers.targets import LIGHT, Targets
 from skyline_tool.readers.text import display_name
 from skyline_tool.reporting.validation import validation_report
-from skyline_tool.workflows.skyline_files import write_verdict_files
+from skyline_tool.workflows.skyline_files import document_among, write_verdict_files
 
 __all__ = ["Validation", "ValidationSettings", "validate", "write_validation"]
 
-CONTROL_PREFIX = "CONTROL_"
 _PEAK_COLUMNS = (
     *("protein", "peptide", "label", "charge", "replicate", "is_control", "verdict", "reason"),
     *("angle", "matched", "transitions", "interference", "area", "cv", "rt", "rt_error"),
@@ -159,12 +159,16 @@ def _warn_of_weak_evidence(
         warn("No peak gives a trustworthy time, so there is no calibration.csv.")
 
 
-def write_validation(result: Validation, folder: Path) -> None:
-    """Write the tables, the calibration, the annotations and the report, all or none."""
+def write_validation(result: Validation, folder: Path, document: Path | None = None) -> None:
+    """Write the tables, the calibration, the annotations and the report, all or none.
+
+    `document` is the .sky that the annotations are for, if it was not the input itself.
+    """
+    document = document or document_among(result.inputs)
     with atomic_folder(folder, result.inputs) as staging:
         write_table(result.peaks[list(_PEAK_COLUMNS)], staging / "validation.csv", _DECIMALS)
         write_table(result.peptides[list(_PEPTIDE_COLUMNS)], staging / "peptides.csv", _DECIMALS)
         if len(result.calibration):
             write_table(result.calibration, staging / "calibration.csv", _DECIMALS)
-        write_verdict_files(result.peptides, staging, folder)
+        write_verdict_files(result.peptides, staging, folder, document)
         (staging / "report.html").write_text(validation_report(result), encoding="utf-8")

@@ -154,6 +154,15 @@ def test_ties_do_not_go_to_whichever_the_file_lists_first(write):
     assert 30 < first["is_decoy"].sum() < 70
 
 
+def test_runs_that_cannot_be_told_apart_are_not_merged_in_silence(write, tmp_path, warned):
+    path = pin(write, *((1, 1, mass.fast_mass(one), one, "P") for one in ("AAAK", "WWWK")))
+    read_search([path])
+    assert "If it holds several runs" in warned[0]
+    (tmp_path / "other").mkdir()
+    with pytest.raises(InputError, match="both hold a run called r"):
+        read_search([path, write("other/a.pin", path.read_text())])
+
+
 def test_two_engines_are_not_mixed(write):
     with pytest.raises(InputError, match="different scores"):
         read_search([write(name, FORMATS[name]) for name in ("pin", "sage")])

@@ -16,7 +16,10 @@ COLUMNS = ["run", "scan", "peptide", "charge", "proteins", "is_decoy", "score", 
 def study(tmp_path_factory):
     """Two simulated runs, rescored into `out`."""
     folder = tmp_path_factory.mktemp("study")
-    truth = [simulate(folder, run, Scenario(500), ord(run)).assign(run=run) for run in "ab"]
+    truth = [
+        simulate(folder, run, Scenario(500, near_copies=0), ord(run)).assign(run=run)
+        for run in "ab"
+    ]
     result = rescore([folder / "a.pin", folder / "b.pin"], [folder])
     write_rescoring(result, folder / "out", pin=True)
     return folder, result, pd.concat(truth)

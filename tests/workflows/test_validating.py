@@ -172,7 +172,7 @@ def test_a_real_srm_document_parts_targets_from_decoys(data):
 @pytest.mark.parametrize(
     ("name", "peaks", "least_angle"),
     [
-        ("transitions_pivoted_english.csv", 49 * 116, 0.6),
+        ("transitions_pivoted_english.csv", 49 * 124, 0.6),
         ("transitions_english_unimod.csv.gz", 4 * 84, 0.3),  # Weak DIA signals.
     ],
 )

@@ -28,6 +28,7 @@ def judge_peaks(peaks: pd.DataFrame, settings: ValidationSettings) -> pd.DataFra
     angle_text = "angle " + _text(np.floor(angle * 100 + 1e-9) / 100, "{:.2f}")
     matched_text = _text(matched, "{}") + " of " + _text(peaks["transitions"], "{}")
     matched_text += " transitions match"
+    too_few = "only " + _text(matched, "{}") + " transitions to compare, too few to confirm"
     interference = _where(
         peaks["interference"] != "", peaks["interference"] + " is interfered with"
     )
@@ -37,7 +38,7 @@ def judge_peaks(peaks: pd.DataFrame, settings: ValidationSettings) -> pd.DataFra
         _time_doubts(peaks, fits),
     )
     doubts = _joined(
-        _where(matched < settings.min_transitions, "only " + matched_text + ", too few to confirm"),
+        _where(matched < settings.min_transitions, too_few),
         interference,
         time_doubts,
         _where(

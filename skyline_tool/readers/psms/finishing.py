@@ -44,8 +44,8 @@ def with_peptides(
         fixed = _inferred(psms[readable], written, name)
     peptides = _with_fixed(written, fixed)
     mass = pd.Series(PeptideBatch.from_proforma(peptides).masses, index=written.index)
-    stated = psms["engine_mass"].fillna(psms["observed_mass"])
-    proton = PROTON if abs((stated - mass).median() - PROTON) < _SAME_MASS else 0.0
+    excess = (psms["engine_mass"].fillna(psms["observed_mass"]) - mass).dropna()
+    proton = PROTON if len(excess) and abs(excess.median() - PROTON) < _SAME_MASS else 0.0
     disagrees = (psms["engine_mass"] - proton - mass).abs() > _SAME_MASS
     _report_unusable(psms["peptide"], ~readable, disagrees, name)
     finished = psms.drop(columns="engine_mass").assign(

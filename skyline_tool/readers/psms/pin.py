@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from skyline_tool.chemistry.batch import Floats
-from skyline_tool.messages import InputError
+from skyline_tool.messages import InputError, warn
 from skyline_tool.readers.cells import Rows
 from skyline_tool.readers.psms.search import Search, run_name
 from skyline_tool.readers.table import Table, header_key
@@ -21,6 +21,7 @@ _SCORES = (
     *("lnEValue", "TailorScore", "NegLog10PValue", "hyperscore", "ln(hyperscore)", "Xcorr"),
 )
 _CHUNK_ROWS = 10_000
+_ANOTHER_PRECURSOR, _MERGED_RUNS = 10.0, 0.05
 _ONE_HOT_CHARGE = re.compile(r"(?:charge|z)(\d+)(?:ormore)?")
 _SPECTRUM_IDS = (
     re.compile(r"(?:target|decoy)_(?P<file>\d+)_\d+_(?P<charge>\d+)_-?\d+"),  # Crux
@@ -34,11 +35,14 @@ _FLANKS = re.compile(r"^[A-Z*_-]\.|\d?\.[A-Z*_-]$")
 
 def read_pin(table: Table) -> Search:
     parts = [_read_rows(table, rows) for rows in _chunks(table)]
-    return Search.of(
-        pd.concat([psms for psms, _ in parts]),
-        pd.concat([features for _, features in parts]),
-        _SCORES,
-    )
+    psms = pd.concat([psms for psms, _ in parts])
+    masses = psms.groupby(["run", "scan", "charge"])["observed_mass"]
+    if (masses.max() - masses.min() > _ANOTHER_PRECURSOR).mean() > _MERGED_RUNS:
+        warn(
+            f"{table.name} gives many scan numbers to several precursors, and only the best PSM of "
+            "a scan is kept. If it holds several runs, name them in a FileName column."
+        )
+    return Search.of(psms, pd.concat([features for _, features in parts]), _SCORES)
 
 
 def _chunks(table: Table) -> Iterator[Rows]:

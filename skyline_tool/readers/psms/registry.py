@@ -7,7 +7,7 @@ from pathlib import Path
 import pandas as pd
 
 from skyline_tool.chemistry.modifications import FixedMods
-from skyline_tool.messages import InputError, progress
+from skyline_tool.messages import InputError, progress, some, warn
 from skyline_tool.readers.psms import finishing, maxquant, peaks, pin, sage
 from skyline_tool.readers.psms.mzidentml import read_mzidentml
 from skyline_tool.readers.psms.pepxml import read_pepxml
@@ -38,8 +38,15 @@ def read_search(
     Fixed modifications and the decoy prefix are worked out unless they are given.
     """
     parts: list[Search] = []
+    sources: dict[tuple[str, str], Path] = {}
     for path in paths:
         parts.append(_finished(_read(path), display_name(path), fixed_mods))
+        for run in parts[-1].psms["run"].unique():
+            if (other := sources.setdefault((run, path.name), path)) != path:
+                raise InputError(
+                    f"{other} and {path} both hold a run called {run}. If they are different "
+                    "runs, name each file after its own; otherwise give only one."
+                )
         if parts[-1].score != parts[0].score:
             raise InputError(
                 f"{display_name(paths[0])} and {display_name(path)} have different scores "
@@ -64,8 +71,14 @@ def _finished(search: Search, name: str, fixed_mods: FixedMods | None) -> Search
         raise InputError(f"{name} holds no PSMs. Check that the search finished.")
     if search.features.columns.empty:
         raise InputError(f"{name} gives its PSMs no scores. Export them with the engine's scores.")
-    if ((psms["scan"] < 0) & (psms["position"] < 0) & (psms["title"] == "")).any():
-        raise InputError(f"{name} has PSMs that name no spectrum. Export the scan numbers too.")
+    nameless = psms["peptide"][(psms["scan"] < 0) & (psms["position"] < 0) & (psms["title"] == "")]
+    if len(nameless):
+        raise InputError(
+            f"{name}: the PSM of {some(nameless.str[:60], 3)} names no spectrum. "
+            "Export the scan numbers too, as plain whole numbers."
+        )
+    if search.score and (unscored := search.features[search.score].isna().sum()):
+        warn(f"{name}: {unscored:,} PSMs have no {search.score}, and get the lowest there is.")
     psms, fixed_mods = finishing.with_peptides(psms, fixed_mods, name)
     return replace(search, psms=finishing.with_minutes(psms, name), fixed_mods=fixed_mods)
 

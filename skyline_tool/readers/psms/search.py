@@ -34,7 +34,7 @@ _FILE_ENDINGS = re.compile(
 _SCAN_IN_TITLE = (
     re.compile(r"\bscan(?:s|id| number)?\s*[=:]\s*(\d{1,15})", re.IGNORECASE),
     re.compile(r"\.(\d{1,15})\.\d+(?:\.\d*)?(?:\.dta)?(?:\s|$)"),
-    re.compile(r"^(?:F\d+:)?(\d{1,15})$"),
+    re.compile(r"^(?:F\d+:)?(\d{1,15})(?:\.0+)?$"),
 )
 _PROBABILITY = re.compile(r"expect(ation)?( value)?$|[ep][-_ ]?value$", re.IGNORECASE)
 _LOGARITHM = re.compile(r"log|lg|^ln", re.IGNORECASE)
@@ -66,7 +66,10 @@ class Search:
         types |= {name: np.dtype(object) for name, kind in types.items() if kind.kind == "U"}
         types |= dict.fromkeys(["scan", "position", "charge"], np.dtype(np.int64))
         table = pd.DataFrame(filled).astype(types).reset_index(drop=True)
-        usable = _usable(features.reset_index(drop=True))
+        # MaxQuant lists spectra that matched nothing.
+        matched = (table["peptide"] != "").to_numpy()
+        table = table[matched].reset_index(drop=True)
+        usable = _usable(features[matched].reset_index(drop=True))
         names = {name.casefold(): name for name in usable.columns}
         for wanted in scores:
             if name := names.get(wanted.casefold().removeprefix("-")):
