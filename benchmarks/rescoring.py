@@ -42,8 +42,8 @@ def run(scratch: Path) -> Iterator[Row]:
         yield Row(job, "MS2Rescore 4", peer, "without MS2PIP, which needs a download; no report")
     truth = simulate(scratch, "large", LARGE_RUN, seed=1)
     cost = _skypick(scratch / "large.pin", scratch / "large.mgf", scratch / "large")
-    psms = pd.read_csv(scratch / "large/psms.csv").merge(truth)
-    right = psms.loc[(psms["q_value"] <= 0.01) & ~psms["is_decoy"], "is_right"]
+    found = pd.read_csv(scratch / "large/psms.csv").merge(truth)
+    right = found.loc[(found["q_value"] <= 0.01) & ~found["is_decoy"], "is_right"]
     note = f"{len(right):,} PSMs at 1 % FDR, of which {1 - right.mean():.2%} are wrong"
     yield Row(f"Rescore {LARGE_RUN.spectra:,} simulated spectra", "Skypick", cost, note)
 

@@ -84,7 +84,7 @@ def learn(features: pd.DataFrame, psms: pd.DataFrame, seed: int) -> Learned | No
             models.append(weights[:-1])
             loosest = max(loosest, threshold)
             progress("Learning", len(models), folds * splits)
-    return Learned(scores, pd.Series(np.mean(models, axis=0), names, float), loosest, folds)
+    return Learned(scores, pd.DataFrame(models, columns=names).mean(), loosest, folds)
 
 
 def _fold_groups(psms: pd.DataFrame) -> Ints:

@@ -70,8 +70,8 @@ def strongest_feature(psms: pd.DataFrame, features: pd.DataFrame) -> tuple[str, 
 def rank(psms: pd.DataFrame, scores: Floats) -> Ranking:
     scored = psms.assign(score=scores)
     best = _with_confidence(scored, scored["spectrum_id"].to_numpy())
-    peptide = best.groupby(["peptide", "is_decoy"], sort=False).ngroup().to_numpy(np.int64)
-    return Ranking(best, _with_confidence(best, peptide))
+    peptide = best.groupby(["peptide", "is_decoy"], sort=False).ngroup()
+    return Ranking(best, _with_confidence(best, np.asarray(peptide, dtype=np.int64)))
 
 
 def _with_confidence(table: pd.DataFrame, groups: Ints) -> pd.DataFrame:

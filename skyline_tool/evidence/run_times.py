@@ -42,4 +42,5 @@ def consensus_times(apexes: pd.DataFrame) -> "pd.Series[float]":
             f"Run {some(unaligned, 3)} shares too few peptides with {first} to be aligned to it, "
             "so its times are used as measured. That is right only if the gradient was the same."
         )
-    return pd.concat(aligned).groupby(level=0).median().astype(float)
+    consensus: pd.Series[float] = pd.concat(aligned).groupby(level=0).median()
+    return consensus

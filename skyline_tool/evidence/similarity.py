@@ -21,7 +21,8 @@ def cosine(first: Floats, second: Floats) -> Floats:
 
 def contrast_angle(first: Floats, second: Floats) -> Floats:
     """The normalised spectral contrast angle: 1 for the same pattern, 0 for nothing shared."""
-    return 1 - 2 * np.arccos(cosine(first, second)) / np.pi
+    angle: Floats = 1 - 2 * np.arccos(cosine(first, second)) / np.pi
+    return angle
 
 
 def pearson(first: Floats, second: Floats) -> Floats:

@@ -1,7 +1,9 @@
+import base64
 import os
 
 import pandas as pd
 import pytest
+from pyteomics import mgf
 
 from benchmarks.rescoring_simulation import Scenario, simulate
 from skyline_tool.readers.calibration import read_calibration
@@ -72,6 +74,33 @@ def test_the_order_of_the_input_changes_nothing(study, skypick, tmp_path):
     both.sample(frac=1, random_state=0).to_csv(shuffled, sep="\t", index=False)
     assert skypick("rescore", shuffled, "--spectra", folder, "-o", tmp_path / "out").code == 0
     for name in ("psms.csv", "peptides.csv", "calibration.csv", "library.blib"):
+        assert (tmp_path / "out" / name).read_bytes() == (folder / "out" / name).read_bytes()
+
+
+def as_mzml(spectrum):
+    """Preceded by a survey scan, as the odd scan numbers of the simulation allow."""
+    header, scan = spectrum["params"], int(spectrum["params"]["title"].rpartition("=")[2])
+    arrays = "".join(
+        f'<binaryDataArray><cvParam accession="MS:1000523"/><cvParam accession="MS:1000576"/>'
+        f'<cvParam accession="{term}"/><binary>{base64.b64encode(spectrum[key]).decode()}</binary>'
+        "</binaryDataArray>"
+        for term, key in (("MS:1000514", "m/z array"), ("MS:1000515", "intensity array"))
+    )
+    return (
+        f'<spectrum id="scan={scan - 1}"><cvParam accession="MS:1000511" value="1"/></spectrum>'
+        f'<spectrum id="scan={scan}"><cvParam accession="MS:1000511" value="2"/>'
+        f'<cvParam accession="MS:1000016" value="{header["rtinseconds"] / 60}"/>'
+        f'<cvParam accession="MS:1000744" value="{header["pepmass"][0]}"/>{arrays}</spectrum>'
+    )
+
+
+def test_mzml_gives_what_mgf_gives(study, tmp_path):
+    folder = study[0]
+    with mgf.MGF(str(folder / "a.mgf")) as spectra:
+        (tmp_path / "a.mzML").write_text(f"<mzML>{''.join(map(as_mzml, spectra))}</mzML>")
+    result = rescore([folder / "a.pin", folder / "b.pin"], [tmp_path / "a.mzML", folder / "b.mgf"])
+    write_rescoring(result, tmp_path / "out")
+    for name in ("psms.csv", "library.blib"):
         assert (tmp_path / "out" / name).read_bytes() == (folder / "out" / name).read_bytes()
 
 

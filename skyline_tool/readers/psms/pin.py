@@ -85,7 +85,7 @@ def _numbers(rows: Rows, caption: str) -> Floats:
     try:
         return rows.frame[caption].to_numpy().astype(np.float64)
     except ValueError:
-        return rows.numbers(caption).to_numpy(np.float64)
+        return np.asarray(rows.numbers(caption), dtype=np.float64)
 
 
 def _read_rows(table: Table, rows: Rows) -> tuple[pd.DataFrame, pd.DataFrame]:
