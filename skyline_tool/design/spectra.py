@@ -106,6 +106,7 @@ def _identified(given: pd.DataFrame, owners: pd.DataFrame, spectra: pd.DataFrame
     ions.loc[guesses.index, "mz"] = np.nan
 
     known = ions.dropna(subset="series").astype({"series": str, "ordinal": int})
+    known = known[np.isfinite(ion_mz(owners["labelled"], known, "precursor")) & ~(known["mz"] <= 0)]
     # A report need not list losses or product charges; its m/z tells them.
     unstated = (given["ion_charge"][known.index] <= 0) & known["mz"].notna()
     singly = ion_mz(owners["labelled"], known, "precursor")
@@ -114,7 +115,7 @@ def _identified(given: pd.DataFrame, owners: pd.DataFrame, spectra: pd.DataFrame
     excess = (ion_mz(owners["labelled"], known, "precursor") - known["mz"]) * known["ion_charge"]
     known["loss"] = (known["loss"] + excess.where(excess.abs() > _MZ_TOLERANCE, 0)).round(6)
     vague = (known["named_loss"] > 0) & (known["loss"] == 0)
-    known = known[np.isfinite(singly) & ~vague & (known["loss"] >= 0)]
+    known = known[~vague & (known["loss"] >= 0)]
     known["loss"] = known.groupby([*ION, known["loss"].round(1)])["loss"].transform("first")
     if len(lost := ions.drop(known.index)):
         names_lost = owners["peptide"][lost["precursor"]].to_numpy() + " " + lost["ion"].to_numpy()

@@ -21,6 +21,7 @@ NO_TIME = "no retention time: give --calibration or --gradient"
 _DISAGREEMENT = 1.0
 """Minutes by which two sets of times must typically differ to be from different gradients."""
 _MIN_SHARED_WITH_LIBRARY = 10
+_ENOUGH_FOR_DISPLAY = 1000
 
 
 @dataclass(frozen=True)
@@ -115,6 +116,8 @@ def _first_in_minutes(
 def _calibration(
     anchors: "pd.Series[float]", sources: Sources, settings: Settings, needed: bool
 ) -> Calibration | None:
+    if not needed:  # The fit is then only for display.
+        anchors = anchors.iloc[:: len(anchors) // _ENOUGH_FOR_DISPLAY + 1]
     if len(anchors) >= MIN_CALIBRATION_PEPTIDES or (needed and sources.calibration is not None):
         try:
             return calibrate(sources.retention_model, anchors.index.tolist(), anchors)

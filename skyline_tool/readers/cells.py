@@ -1,11 +1,12 @@
 """Text cells to numbers, flags and names, with errors that give the line."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import NoReturn
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from skyline_tool.messages import InputError
 
@@ -38,12 +39,19 @@ class Rows:
         """Stripped, and empty where the value is missing."""
         if caption is None:
             return pd.Series("", index=self.frame.index, dtype=object)
-        codes, distinct = pd.factorize(self.frame[caption].to_numpy())
-        cleaned = np.array([_clean(cell) for cell in distinct], dtype=object)
-        return pd.Series(cleaned[codes], index=self.frame.index, dtype=object)
+        codes, distinct = self.coded(caption)
+        return pd.Series(distinct[codes], index=self.frame.index, dtype=object)
+
+    def coded(self, caption: str) -> tuple[NDArray[np.intp], NDArray[np.object_]]:
+        """The same as `text`, as each row's index into the distinct values."""
+        codes, written = pd.factorize(self.frame[caption].to_numpy())
+        merged, distinct = pd.factorize(np.array([_clean(cell) for cell in written], dtype=object))
+        return merged[codes], distinct
 
     def flags(self, caption: str | None) -> "pd.Series[bool]":
-        codes, distinct = pd.factorize(self.text(caption).to_numpy())
+        if caption is None:
+            return pd.Series(False, index=self.frame.index)
+        codes, distinct = self.coded(caption)
         values = np.array([_FLAGS.get(cell.casefold(), -1) for cell in distinct], dtype=int)[codes]
         if (values < 0).any():
             self.refuse(caption, values < 0, "is neither True nor False.")
@@ -53,16 +61,14 @@ class Rows:
         """NaN where the value is missing. Decimal commas are read where they are unambiguous."""
         if caption is None:
             return pd.Series(np.nan, index=self.frame.index)
-        codes, distinct = pd.factorize(self.frame[caption].to_numpy())
-        values = np.array(pd.to_numeric(distinct, errors="coerce"), dtype=np.float64)
-        unread = np.flatnonzero(~np.isfinite(values))
-        if self.separator == ";" or any(_clean(cell) for cell in distinct[unread]):
-            cells = pd.Series([_clean(cell) for cell in distinct], dtype=object)
-            plain = self._with_decimal_points(caption, cells, codes)
-            values = pd.to_numeric(plain, errors="coerce").to_numpy(dtype=np.float64)
-            wrong = ~np.isfinite(values) & (cells != "").to_numpy()
-            if wrong.any():
-                self.refuse(caption, wrong[codes], "is not a number. Correct it or leave it empty.")
+        written = self.frame[caption].to_numpy()
+        if self.separator != ";" and (values := _plain_numbers(written)) is not None:
+            return pd.Series(values, index=self.frame.index)
+        codes, distinct = self.coded(caption)
+        plain = self._with_decimal_points(caption, pd.Series(distinct, dtype=object), codes)
+        values = pd.to_numeric(plain, errors="coerce").to_numpy(dtype=np.float64)
+        if (wrong := ~np.isfinite(values) & (distinct != "")).any():
+            self.refuse(caption, wrong[codes], "is not a number. Correct it or leave it empty.")
         return pd.Series(values[codes], index=self.frame.index)
 
     def whole_numbers(self, caption: str | None, low: int, high: int) -> "pd.Series[float]":
@@ -101,6 +107,17 @@ class Rows:
     def _has_decimal_commas(self) -> bool:
         sample = pd.Series(self.frame.head(200).to_numpy().ravel(), dtype=object)
         return bool(sample.str.fullmatch(_DECIMAL_COMMA).any())
+
+
+def _plain_numbers(cells: NDArray[np.object_]) -> NDArray[np.float64] | None:
+    """The quick way, for a column that holds nothing unusual."""
+    for usual_gaps in ((), ("", "#N/A", "NA")):
+        for gap in usual_gaps:
+            cells = np.where(cells == gap, np.nan, cells)
+        with suppress(ValueError):
+            values = cells.astype(np.float64)
+            return None if np.isinf(values).any() else values
+    return None
 
 
 def _clean(cell: str) -> str:

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from skyline_tool.chemistry.modifications import FixedMods
-from skyline_tool.messages import InputError
+from skyline_tool.messages import InputError, warn
 from skyline_tool.readers.precursor_identity import identify_precursors
 from skyline_tool.readers.text import display_name, numbered_lines
 
@@ -37,7 +37,19 @@ def read_list_entries(path: Path) -> pd.DataFrame:
                     "Skypick knows. Name them (peptide, protein, charge, rt) in the first row."
                 )
             entries.append((protein, *split_charge(text)))
+    if len(entries) > 1 and _is_title(entries[0][1], entries[1][1]):
+        warn(f"{display_name(path)}: '{entries.pop(0)[1]}' is taken for a title, not a peptide.")
     return pd.DataFrame(entries, columns=["protein", "free_text", "charge"])
+
+
+def _is_title(first: str, second: str) -> bool:
+    """`Targets` is spelled with amino acids alone; only its case gives it away."""
+    return (
+        first.replace(" ", "").isalpha()
+        and first[0].isupper()
+        and not first.isupper()
+        and second[:2].isupper()
+    )
 
 
 def read_peptide_list(path: Path, fixed_mods: FixedMods) -> pd.DataFrame:

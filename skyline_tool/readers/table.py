@@ -9,6 +9,7 @@ from itertools import islice
 from pathlib import Path
 from typing import IO
 
+import numpy as np
 import pandas as pd
 
 from skyline_tool.messages import InputError, some
@@ -18,6 +19,7 @@ from skyline_tool.readers.text import display_name, lines_of, open_text
 
 _SEPARATORS = "\t,;"
 _LINES_SEARCHED = 30
+_BARE_WORD = re.compile(r"\s*[A-Z]+\s*")
 _CHUNK_ROWS = 200_000
 
 
@@ -107,7 +109,12 @@ class Table:
                     f"{self.name}: two different columns are called '{caption}'. Remove one."
                 )
         cells = pd.DataFrame(columns, index=frame.index, dtype=object)
-        return Rows(self.name, self.separator, cells[(cells.to_numpy() != "").any(axis=1)])
+        blank = np.arange(len(cells))
+        for column in columns.values():
+            blank = blank[[not cell.strip() for cell in column.to_numpy()[blank]]]
+        return Rows(
+            self.name, self.separator, cells.drop(cells.index[blank]) if len(blank) else cells
+        )
 
 
 class _Prefixed(io.TextIOBase):
@@ -145,6 +152,9 @@ def open_table(path: Path, expected: Collection[str] | Callable[[str], bool]) ->
         raise InputError(f"{name} is empty. Check that the export or download finished.")
     best, most = None, 0
     for number, line in enumerate(lines, start=1):
+        # PEPTIDE, GENE and AREA are sequences too, when they follow another.
+        if _BARE_WORD.fullmatch(line) and any(map(_BARE_WORD.fullmatch, lines[: number - 1])):
+            continue
         for separator in _SEPARATORS:
             if line.count(separator) > MAX_COLUMNS:
                 raise InputError(f"{name} has over {MAX_COLUMNS:,} columns. Export fewer.")

@@ -61,7 +61,7 @@ def _distinct(
     """Number the distinct combinations of these columns, and pick the first row of each."""
     group = np.zeros(len(rows), dtype=np.int64) if within is None else within
     for column in filter(None, columns):
-        codes, values = pd.factorize(rows.text(column).to_numpy())
+        codes, values = rows.coded(column)
         group = pd.factorize(group * len(values) + codes)[0].astype(np.int64)
     first = np.unique(group, return_index=True)[1]
     return group, Rows(rows.name, rows.separator, rows.frame.iloc[first])

@@ -7,6 +7,7 @@ import sys
 import zlib
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from contextvars import ContextVar
 from functools import cache
 from pathlib import Path
 from typing import IO, Any
@@ -25,6 +26,9 @@ _BYTE_ORDER_MARKS = (
 )
 # Skyline's words for peptide and protein give away a report that Excel saved in East Asia.
 _CODE_PAGE_WORDS = {"gb18030": ("肽段", "蛋白质"), "cp932": ("ペプチド", "タンパク質")}
+
+
+_last_opened = ContextVar("last_opened", default="A file")  # A codec cannot tell whom it serves.
 
 
 def display_name(path: Path) -> str:
@@ -114,7 +118,7 @@ def first_bytes(path: Path, size: int = 4096) -> bytes:
 def _as_windows_1252(error: UnicodeError) -> tuple[str, int]:
     assert isinstance(error, UnicodeDecodeError)
     warn(
-        "A file is not UTF-8, so its accented letters were read as Windows-1252. "
+        f"{_last_opened.get()} is not UTF-8, so letters beyond ASCII were read as Windows-1252. "
         "If names look wrong, save it as UTF-8."
     )
     return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
@@ -151,6 +155,7 @@ def open_text(path: Path) -> Iterator[IO[str]]:
             yield io.StringIO(workbook_text(stream, name))
         else:
             encoding = _encoding(sample, name)
+            _last_opened.set(name)
             yield stack.enter_context(io.TextIOWrapper(stream, encoding, "skypick-windows-1252"))
 
 

@@ -119,6 +119,7 @@ def _read_precursors(
             part = read_targets(path, fixed_mods, settings.time_unit)
         else:
             continue
+        _warn_of_unusable(part.precursors, path)
         summary = summarise_results(part)
         seen = summary[["rt", "area", "ms1_area"]].gt(0).any(axis=1)
         seen |= part.precursors["explicit_rt"].notna() | (kind == InputKind.LIBRARY)
@@ -138,6 +139,13 @@ def _read_precursors(
         .astype(str)
     )
     return targets, precursors
+
+
+def _warn_of_unusable(precursors: pd.DataFrame, path: Path) -> None:
+    unusable = precursors[(precursors["problem"] != "") & ~precursors["decoy"]]
+    if 0 < len(unusable) < len(precursors):
+        named = unusable["peptide"].str[:40] + " (" + unusable["problem"] + ")"
+        warn(f"{display_name(path)}: set aside {some(named.unique(), 3)}.")
 
 
 def _kit(name: str) -> Targets:

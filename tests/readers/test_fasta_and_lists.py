@@ -53,6 +53,15 @@ def test_a_peptide_list_has_groups_and_charges(write):
     assert "holds X" in found.problem[2]
 
 
+def test_words_that_are_also_sequences(write, warned):
+    def peptides(content):
+        return read_targets(write("list.txt", content), ()).precursors.peptide.tolist()
+
+    assert peptides("ELVISK\nPEPTIDE\nAREA\n") == ["ELVISK", "PEPTIDE", "AREA"]
+    assert peptides("Peptide\nELVISK\n  \n") == peptides("Targets\nELVISK\n") == ["ELVISK"]
+    assert "'Targets' is taken for a title" in warned[0]
+
+
 def test_identifiers_from_text_or_a_file(write):
     assert read_identifiers(["ALB, TP53;ALB", "EGFR"]) == ["ALB", "TP53", "EGFR"]
     assert read_identifiers([str(write("a.txt", "\ufeffALB\r\nTP53\r\n"))]) == ["ALB", "TP53"]
