@@ -15,8 +15,9 @@ from skyline_tool.messages import InputError
 
 
 def run(arguments: Sequence[str]) -> int:
-    for module in pkgutil.iter_modules(commands.__path__):
-        importlib.import_module(f"{commands.__name__}.{module.name}")
+    if list(arguments) != ["--version"]:
+        for module in pkgutil.iter_modules(commands.__path__):
+            importlib.import_module(f"{commands.__name__}.{module.name}")
     try:
         with console_messages():
             app(list(arguments), prog_name="skypick")

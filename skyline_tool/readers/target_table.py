@@ -91,7 +91,7 @@ def _read_precursors(
 
     # The Peptide column also holds molecules' names, and "alanine" would pass for a peptide.
     name = text("peptide").where(text("peptide") != "", text("molecule"))
-    sequences = pd.concat([table[[*light, *labelled]], text("sequence")], axis=1)
+    sequences = table[[*light, *labelled]].assign(bare=text("sequence"))
     has_sequence_column = bool(light or labelled or "sequence" in fields)
     is_molecule = (sequences == "").all(axis=1) & (name != "")
     is_molecule &= has_sequence_column or "peptide" not in fields

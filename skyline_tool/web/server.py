@@ -18,7 +18,7 @@ from skyline_tool.web.app import create_app
 from skyline_tool.web.lifetime import Lifetime
 from skyline_tool.web.security import MAX_UPLOAD_BYTES
 from skyline_tool.web.workspace import Workspace
-from skyline_tool.workflows.skyline_session import SkylineSession
+from skyline_tool.workflows.skyline_session import SkylineSession, is_empty_report
 
 _THREADS = 16
 
@@ -31,8 +31,9 @@ def running(
     with tempfile.TemporaryDirectory(prefix="skypick-", ignore_cleanup_errors=True) as folder:
         space, lifetime = Workspace(Path(folder), None), Lifetime()
         for path in inputs:  # At once, because Skyline deletes its report.
-            with open_raw(path) as stream:
-                space.preloaded.append(space.store(path.name, stream))
+            if not (connection and is_empty_report(path)):
+                with open_raw(path) as stream:
+                    space.preloaded.append(space.store(path.name, stream))
         space.skyline = SkylineSession.open(connection) if connection else None
         listener = socket.create_server(("127.0.0.1", 0))
         port, token = listener.getsockname()[1], secrets.token_urlsafe(24)
