@@ -27,12 +27,14 @@ from training.runs import SEED, familiar_modifications, options
 @dataclass(frozen=True)
 class Source:
     files: tuple[str, ...]
-    """None for the spectra that MS2PIP labels."""
+    """Empty for the spectra that MS2PIP labels."""
     kind: str
     chance: float
     """Of being taken in each pass."""
     weight: float
-    """In the shipped output."""
+    """In the loss of the common output."""
+    shipped_habits: float = 0
+    """The share of this source's own habits that the shipped model adds to the common output."""
 
 
 SOURCES = (
@@ -41,7 +43,7 @@ SOURCES = (
     Source(("rpe1_phospho_dia", "dilution_phospho_dia"), "library", 0.7, 1.0),
     Source(("u2os_phospho_dia",), "library", 0.7, 1.0),
     Source(("hela_low_input",), "one_charge", 0.8, 1.0),
-    Source(("milk_velos",), "complete", 0.8, 1.0),
+    Source(("milk_velos",), "complete", 0.8, 1.0, shipped_habits=0.4),
     Source(("hla_ra957_dia",), "complete", 1.0, 1.0),
     Source(("bsa_trap_cid",), "complete", 0.5, 0.0),
 )
@@ -60,7 +62,7 @@ class Network(Trunk):
         nn.init.zeros_(self.habits.weight)
 
     def forward(self, embedded: Tensor, charges: Tensor) -> tuple[Tensor, Tensor]:
-        """Log intensities of the shipped output, and each source's departure from them."""
+        """Log intensities of the common output, and each source's departure from them."""
         hidden = self.bond(self.states(embedded, self.charges[charges - 1])[:-1]).relu()
         habits = self.habits(hidden).float().unflatten(2, (len(SOURCES), len(IONS)))
         return self.ions(hidden).float(), habits
@@ -125,9 +127,9 @@ def train(examples: Examples, data: Path, steps: int, output: Path) -> None:
         )
         bonds = tokens.residues(rows)[:-1]
         limits = torch.from_numpy(examples.low[bonds]), torch.from_numpy(examples.high[bonds])
-        shipped, habits = network(network.embedded(features, kinds), charges)
-        own = shipped + habits[:, torch.arange(len(rows)), source]
-        return (misfit(own, *limits) + weights[source] * misfit(shipped, *limits)).sum() / 400
+        common, habits = network(network.embedded(features, kinds), charges)
+        own = common + habits[:, torch.arange(len(rows)), source]
+        return (misfit(own, *limits) + weights[source] * misfit(common, *limits)).sum() / 400
 
     def report() -> str:
         model = FragmentModel(model_file(network, examples))
@@ -151,7 +153,11 @@ def train(examples: Examples, data: Path, steps: int, output: Path) -> None:
 
 
 def model_file(network: Network, examples: Examples) -> ModelFile:
-    arrays = {name: one for name, one in exported(network).items() if "habits" not in name}
+    arrays = exported(network)
+    shares = np.array([source.shipped_habits for source in SOURCES])
+    for part in ("weight", "bias"):
+        habits, common = arrays.pop(f"habits.{part}"), arrays[f"ions.{part}"]
+        common += shares @ habits.reshape(*common.shape[:-1], len(SOURCES), len(IONS))
     meta = {
         "dilations": DILATIONS,
         "lengths": [invented.SHORTEST, invented.LONGEST],
@@ -161,7 +167,7 @@ def model_file(network: Network, examples: Examples) -> ModelFile:
 
 
 def main() -> None:
-    chosen = options(__doc__, SHIPPED / "fragments.skymodel", steps=3000)
+    chosen = options(__doc__, SHIPPED / "fragments.skymodel", steps=2000)
     examples = read_examples(chosen.data, chosen.cache)
     train(examples, chosen.data, chosen.steps, chosen.output)
 

@@ -14,7 +14,7 @@ _SHRINKAGE = 25
 """Each region counts this many points of the whole run's error beside its own."""
 _PRIOR_POINTS = 8
 """The usual error of the method counts as much as this many points."""
-_EXTRAPOLATION = 0.25
+_EXTRAPOLATION = 0.35
 """Minutes of doubt for each minute beyond the calibrated range."""
 _KEPT_STRAYS = 0.5
 """Gross errors count as misses up to this share of those allowed; the rest are wrong peptides."""
@@ -69,7 +69,7 @@ class ErrorWindows:
         inside = measured**trust * (self.usual * _t_quantile(coverage)) ** (1 - trust)
         beyond = np.abs(at - np.clip(at, self.times[0], self.times[-1]))
         doubt = _EXTRAPOLATION * beyond * _t_quantile(coverage) / _t_quantile(0.95)
-        return np.asarray(2 * np.hypot(inside, doubt))
+        return np.asarray(2 * (inside + doubt))
 
     def _quantile(self, coverage: float) -> float:
         """The observed quantile, smoothed; Student's t stands in where few points lie beyond it."""
