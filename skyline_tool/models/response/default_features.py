@@ -102,9 +102,12 @@ class Chemistry:
         yield "hydrophobicity", total / lengths
         centred = (stickiness - (total / lengths)[batch.peptide_of_residue]).astype(np.float32)
         for name, turn in (("helical", _HELIX_TURN), ("strand", np.pi)):
-            phase = np.exp(1j * turn * np.arange(lengths.max())).astype(np.complex64)
-            moment = np.add.reduceat(centred * phase[batch.position_of_residue], starts)
-            yield f"{name} moment", np.abs(moment) / np.sqrt(lengths)
+            angle = turn * np.arange(lengths.max())
+            axes = np.array([np.cos(angle), np.sin(angle)], np.float32)[
+                :, batch.position_of_residue
+            ]
+            moment = np.hypot(*np.add.reduceat(centred * axes, starts, axis=1))
+            yield f"{name} moment", moment / np.sqrt(lengths)
         stretch = stickiness.copy()
         for step in (1, 2, 3):
             stretch[step:] += stickiness[:-step] * (batch.position_of_residue[step:] >= step)
