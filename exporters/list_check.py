@@ -63,7 +63,8 @@ def _wrong_schedule(cells: pd.DataFrame, method: Method, rows: pd.DataFrame) -> 
     peak = len(cells)
     if method.scheduled:
         start, end = _windows(cells, rows)
-        last = (method.run_length or np.inf) * _TICKS_PER_MINUTE
+        # A centre and a width may reach past the end of the run, where the assay's windows stop.
+        last = max(method.run_length or np.inf, rows["end"].max()) * _TICKS_PER_MINUTE
         for written, column in ((np.maximum(start, 0), "start"), (np.minimum(end, last), "end")):
             if not (np.abs(written - rows[column].to_numpy() * _TICKS_PER_MINUTE) <= 31).all():
                 yield f"a window's {column} differs from the assay's"

@@ -42,7 +42,7 @@ def account_for_peptides(
         injection=injection,
     )
     whole_numbers = dict.fromkeys(["charge", "rank", "injection"], "Int64")
-    return accounted[PEPTIDE_COLUMNS].astype(whole_numbers)
+    return accounted[[*PEPTIDE_COLUMNS, "labelled"]].astype(whole_numbers)
 
 
 def account_for_proteins(

@@ -23,10 +23,11 @@ class Assay:
     """Peptides are ProForma and times are minutes. Injections count from 1."""
 
     peptides: pd.DataFrame
-    """Every peptide read or digested, a row per protein and light peptidoform: `peptides.csv`.
+    """Every peptide read or digested, a row per protein and light peptidoform.
 
     Numbers are missing where a peptide was excluded before they were worked out; `charge`, `rank`
     and `injection` are nullable integers. Standards are in every injection and show the first.
+    `labelled` is the form that `mz` belongs to: `peptide`, unless only a heavy form is measured.
     """
     proteins: pd.DataFrame
     """Every protein asked for: `proteins.csv`."""
@@ -56,3 +57,7 @@ class Assay:
     settings: Settings
     inputs: tuple[Path, ...]
     """The files given as INPUT."""
+
+    def peptides_as_measured(self) -> pd.DataFrame:
+        """`peptides.csv`, in which a peptide without a light precursor shows its label."""
+        return self.peptides.assign(peptide=self.peptides["labelled"])[PEPTIDE_COLUMNS]

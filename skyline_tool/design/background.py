@@ -1,6 +1,6 @@
 """The peptides of the background proteome, as the instrument would meet them."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 import pandas as pd
@@ -12,7 +12,6 @@ from skyline_tool.chemistry.modifications import C_TERMINUS, N_TERMINUS, parse_f
 from skyline_tool.chemistry.residues import RESIDUE_MASS
 from skyline_tool.design.proteome import Proteome
 from skyline_tool.design.settings import Settings
-from skyline_tool.models.retention import RetentionModel
 
 _SHORTEST, _LONGEST = 7, 30
 _TRIPLY_CHARGED_FROM = 18
@@ -25,8 +24,8 @@ class Background:
     Nothing is spelled out as text until it is needed, which keeps a whole proteome quick.
     """
 
-    def __init__(self, proteome: Proteome, model: RetentionModel, settings: Settings) -> None:
-        self._proteome, self._model = proteome, model
+    def __init__(self, proteome: Proteome, settings: Settings) -> None:
+        self._proteome = proteome
         self._fixed = parse_fixed_mods(settings.fixed_mods)
         shift = {site: modification.mass for site, modification in self._fixed}
         mass_of = np.full(256, _UNUSABLE_MASS)
@@ -68,8 +67,7 @@ class Background:
         rows = np.searchsorted(self._proteome.starts, self._start[peptides], side="right") - 1
         return self._proteome.table["protein"].iloc[rows]
 
-    def irt(self, peptides: Ints) -> Floats:
+    def irt(self, peptides: Ints, predict: Callable[[list[str]], Floats]) -> Floats:
         if len(new := np.unique(peptides[np.isnan(self.known_irt[peptides])])):
-            predicted = self._model.predict(apply_fixed_mods(self.sequences(new), self._fixed))
-            self.known_irt[new] = predicted.round(1)
+            self.known_irt[new] = predict(apply_fixed_mods(self.sequences(new), self._fixed))
         return self.known_irt[peptides].astype(np.float64)

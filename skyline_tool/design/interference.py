@@ -55,21 +55,28 @@ class _Plane:
 
 
 class Interference:
-    """`table` holds the shortlisted peptides and `forms` their precursors."""
+    """`forms` are the precursors of the table's shortlisted peptides."""
 
     def __init__(
         self, table: pd.DataFrame, forms: pd.DataFrame, sources: Sources, acquisition: Acquisition
     ) -> None:
+        self._known_irt = table.dropna(subset="irt").groupby("peptide", sort=False)["irt"].first()
+        table = table[table["shortlisted"]]
         self._table, self._forms, self._sources = table, forms, sources
         self._acquisition = acquisition
         self._time, self._coeluting = table["rt"], COELUTING_MINUTES
         if table["rt"].isna().any():
-            self._time, self._coeluting = self._irt(table.index), COELUTING_IRT
+            self._time, self._coeluting = self._own_irt(table.index), COELUTING_IRT
 
-    def _irt(self, rows: pd.Index) -> "pd.Series[float]":
-        with listen(on_warning=lambda _: None):  # Said already, where times were predicted.
-            irt = self._sources.retention_model.predict(self._table["peptide"][rows].tolist())
-        return pd.Series(irt, rows)
+    def _irt(self, peptides: list[str]) -> Floats:
+        irt = np.array(self._known_irt.reindex(peptides), dtype=np.float64)
+        if len(new := np.flatnonzero(np.isnan(irt))):
+            with listen(on_warning=lambda _: None):  # These times only tell what co-elutes.
+                irt[new] = self._sources.retention_model.predict([peptides[i] for i in new])
+        return irt.round(1)
+
+    def _own_irt(self, rows: pd.Index) -> "pd.Series[float]":
+        return pd.Series(self._irt(self._table["peptide"][rows].tolist()), rows)
 
     def of_transitions(
         self, offered: pd.DataFrame, spectra: pd.DataFrame, background: Background | None
@@ -121,8 +128,8 @@ class Interference:
             pairs.append(np.stack([point, peptides[query]]))
         ion, other = np.concatenate(pairs, axis=1)
         row = ions["row"].to_numpy()[ion]
-        own_irt = self._irt(pd.Index(np.unique(row)))[row].to_numpy()
-        together = np.abs(others.irt(other) - own_irt) <= COELUTING_IRT
+        own_irt = self._own_irt(pd.Index(np.unique(row)))[row].to_numpy()
+        together = np.abs(others.irt(other, self._irt) - own_irt) < COELUTING_IRT + 0.05
         ion, other, row = ion[together], other[together], row[together]
         clashes = (
             ions[["target", "row"]]

@@ -9,8 +9,10 @@ import pandas as pd
 from skyline_tool.chemistry.batch import Ints
 from skyline_tool.design.load import Load
 from skyline_tool.design.scheduling import optimal, picky
+from skyline_tool.design.scheduling.fewest import fewest_injections
 from skyline_tool.design.scheduling.problem import LEFT_OUT, Goals, Problem, load_at, peak_moments
-from skyline_tool.design.scheduling.relaxation import relax, upper_bounds
+from skyline_tool.design.scheduling.relaxation import upper_bounds
+from skyline_tool.design.scheduling.rounding import relax_and_round
 from skyline_tool.design.settings import Settings
 from skyline_tool.design.windows import TICKS_PER_MINUTE
 from skyline_tool.messages import InputError, progress, some
@@ -58,14 +60,14 @@ def make_schedule(table: pd.DataFrame, load: Load, unit: str, settings: Settings
 
     problem = demand.problem(fits, room, injections)
     if settings.injections == "auto":
-        problem = replace(problem, injections=optimal.fewest_injections(problem))
+        problem = replace(problem, injections=fewest_injections(problem))
     together = standards + -(-demand.load(pinned) // problem.injections)
     demand.require(pinned | is_standard, together, "The pinned peptides and standards")
     progress("Scheduling", 0, 1)
     baseline = picky.prune(problem)
     if settings.scheduler == "picky":
         answer, proven = baseline, False
-        bounds = upper_bounds(problem, relax(problem).price, _goals(problem, answer).covered)
+        bounds = upper_bounds(problem, relax_and_round(problem)[1], _goals(problem, answer).covered)
     else:
         solution = optimal.solve(problem, baseline)
         answer, proven = solution.injection, solution.proven

@@ -39,7 +39,9 @@ def _option(group: str, default: Any, text: str, metavar: str = "", **limits: An
 class Settings(pydantic.BaseModel):
     """The options of `skypick design`, with `_` for `-`. Bad values raise `InputError`."""
 
-    model_config = pydantic.ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+    model_config = pydantic.ConfigDict(
+        frozen=True, extra="forbid", allow_inf_nan=False, coerce_numbers_to_str=True
+    )
 
     fasta: Annotated[tuple[Path, ...], _Many] = _option(
         "Targets", (), "Background proteome, for uniqueness, interference and --proteins.", "FILE"

@@ -85,14 +85,16 @@ def make_shortlist(
     progress("Designing", 3, 4)
     crowded = None
     if settings.interference:
-        interference = Interference(best, forms, sources, acquisition)
+        interference = Interference(table, forms, sources, acquisition)
         offered["interference"] = interference.of_transitions(offered, spectra, background)
         crowded = None if acquisition.scan_ms is None else interference.of_precursors()
     transitions = choose_transitions(offered, wanted, settings.above_precursor)
     if acquisition.is_srm:
         _exclude_with_few_transitions(table, transitions, wanted)
     table = scores.ranked(penalise(_require_candidates(table), transitions, crowded))
-    table["mz"] = forms.groupby("row")["mz"].first().reindex(table.index).fillna(table["mz"])
+    leading = forms.drop_duplicates("row").set_index("row")
+    table["labelled"] = table["peptide"]
+    table.loc[leading.index, ["labelled", "mz"]] = leading[["labelled", "mz"]]
     progress("Designing", 4, 4)
     return Shortlist(table, forms, transitions, spectra, calibration)
 

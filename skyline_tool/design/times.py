@@ -10,7 +10,6 @@ from skyline_tool.design.settings import Settings
 from skyline_tool.design.sources import MeasuredSpectra, Sources
 from skyline_tool.messages import InputError, some, warn
 from skyline_tool.models.retention import (
-    MIN_CALIBRATION_PEPTIDES,
     Calibration,
     calibrate,
     gradient_calibration,
@@ -36,33 +35,46 @@ class _Times:
 def assign_times(
     table: pd.DataFrame, sources: Sources, settings: Settings
 ) -> tuple[pd.DataFrame, Calibration | None]:
-    """Add `rt`, `rt_source`, `rt_error` and `predicted_rt`; exclude what can get no time."""
-    table = table.assign(rt=table["explicit_rt"], rt_error=np.nan, predicted_rt=np.nan)
+    """Add `rt`, `rt_source`, `rt_error`, `predicted_rt` and `irt`; exclude what gets no time."""
+    table = table.assign(rt=table["explicit_rt"], rt_error=np.nan, predicted_rt=np.nan, irt=np.nan)
     table["rt_source"] = np.where(table["rt"].notna(), "explicit", "")
     measured, foreign = _measured_times(sources, settings)
     anchors = pd.concat([times.rt for times in measured]).groupby(level=0, sort=False).first()
     for times in measured:
         _fill(table, times)
-    usable = table["reason"] == ""
-    needed = bool((usable & table["rt"].isna()).any()) and not settings.unscheduled
-    calibration = _calibration(anchors, sources, settings, needed)
-    coverage = settings.window_coverage / 100
-    if calibration is not None:
-        peptides = table.loc[usable, "peptide"].drop_duplicates()
-        predicted = pd.Series(calibration.predict(peptides), peptides.to_numpy())
-        error = pd.Series(calibration.error_window(predicted, coverage), predicted.index)
-        table["predicted_rt"] = table["peptide"].map(predicted)
-        for name, unmapped in foreign.items():
-            _fill(table, _mapped(name, unmapped, anchors, coverage, float(error.median())))
-        _fill(
-            table, _Times("predicted" if len(calibration.points) else "gradient", predicted, error)
-        )
+    if settings.gradient and (latest := anchors.max()) > settings.gradient:
+        warn(f"Measured times reach {latest:.1f} min, so --gradient is not taken as the run's end.")
+
+    def lacking() -> bool:
+        return not settings.unscheduled and bool(table["rt"][table["reason"] == ""].isna().any())
+
+    calibration, failure = _calibrate(anchors, sources, lacking())
+    predicted = _predict(table, calibration, settings) if calibration else None
+    for name, unmapped in foreign.items():
+        _fill(table, _mapped(name, unmapped, anchors, predicted, settings))
+    if calibration is None and lacking():
+        calibration = _rough_calibration(failure, sources, settings)
+        predicted = _predict(table, calibration, settings) if calibration else None
+    if predicted:
+        _fill(table, predicted)
+    if not anchors.max() > (last := settings.gradient or np.inf):
+        table["rt"] = table["rt"].mask(table["rt_error"].notna(), table["rt"].clip(upper=last))
     if sources.calibration is not None:
         widths = sources.calibration.set_index("peptide")["peak_width"]
         table["peak_width"] = table["peptide"].map(widths).fillna(table["peak_width"])
     if not settings.unscheduled:
-        _exclude_timeless(table, settings)
+        _exclude_timeless(table)
     return table, calibration
+
+
+def _predict(table: pd.DataFrame, calibration: Calibration, settings: Settings) -> _Times:
+    """Also notes `predicted_rt` and `irt` in the table, from the one pass through the network."""
+    peptides, model = table.loc[table["reason"] == "", "peptide"].unique(), calibration.model
+    chunks = [(calibration.set_up.minutes(f), model.irt(f)) for f in model.feature_chunks(peptides)]
+    minutes, irt = (pd.Series(values, peptides) for values in np.concatenate(chunks, axis=1))
+    table["predicted_rt"], table["irt"] = table["peptide"].map(minutes), table["peptide"].map(irt)
+    error = pd.Series(calibration.error_window(minutes, settings.window_coverage / 100), peptides)
+    return _Times("predicted" if len(calibration.points) else "gradient", minutes.clip(0), error)
 
 
 def _fill(table: pd.DataFrame, times: _Times) -> None:
@@ -113,20 +125,26 @@ def _first_in_minutes(
     return None
 
 
-def _calibration(
-    anchors: "pd.Series[float]", sources: Sources, settings: Settings, needed: bool
-) -> Calibration | None:
+def _calibrate(
+    anchors: "pd.Series[float]", sources: Sources, needed: bool
+) -> tuple[Calibration | None, str]:
+    """A calibration, or why these times give none."""
     if not needed:  # The fit is then only for display.
         anchors = anchors.iloc[:: len(anchors) // _ENOUGH_FOR_DISPLAY + 1]
-    if len(anchors) >= MIN_CALIBRATION_PEPTIDES or (needed and sources.calibration is not None):
-        try:
-            return calibrate(sources.retention_model, anchors.index.tolist(), anchors)
-        except InputError as error:
-            if needed and settings.calibration:
-                raise InputError(f"{settings.calibration}: {error}", "calibration") from None
-            if needed:
-                warn(f"The input's times cannot calibrate predictions. {error}")
-    if not (needed and settings.gradient):
+    if anchors.empty:
+        return None, ""
+    try:
+        return calibrate(sources.retention_model, anchors.index.tolist(), anchors), ""
+    except InputError as error:
+        return None, str(error)
+
+
+def _rough_calibration(failure: str, sources: Sources, settings: Settings) -> Calibration | None:
+    if settings.calibration:
+        raise InputError(f"{settings.calibration}: {failure}", "calibration")
+    if failure:
+        warn(f"The input's times cannot calibrate predictions. {failure}")
+    if not settings.gradient:
         return None
     warn(
         "Times that were not measured are rough guesses from --gradient, with wide windows. "
@@ -136,9 +154,13 @@ def _calibration(
 
 
 def _mapped(
-    name: str, times: "pd.Series[float]", anchors: "pd.Series[float]", coverage: float, rival: float
+    name: str,
+    times: "pd.Series[float]",
+    anchors: "pd.Series[float]",
+    predicted: _Times | None,
+    settings: Settings,
 ) -> _Times:
-    """A library's times on the user's LC, unless predictions err less than `rival` allows."""
+    """A library's times on the user's LC, unless the predictions err less."""
     nothing = _Times("library", times.iloc[:0])
     shared = times.index.intersection(anchors.index)
     if len(shared) < _MIN_SHARED_WITH_LIBRARY:
@@ -146,14 +168,15 @@ def _mapped(
     try:
         mapping = map_times(times[shared], anchors[shared])
     except InputError:
-        warn(f"The times of {name} do not follow yours, so predictions are used instead.")
+        warn(f"The times of {name} do not follow yours, and are not used.")
         return nothing
-    rt = pd.Series(mapping.predict(times), times.index)
-    error = pd.Series(mapping.error_window(rt, coverage), times.index)
-    return _Times("library", rt, error) if error.median() <= rival else nothing
+    rt = pd.Series(mapping.predict(times), times.index).clip(0)
+    error = pd.Series(mapping.error_window(rt, settings.window_coverage / 100), times.index)
+    is_worse = predicted is not None and error.median() > np.median(predicted.error)
+    return nothing if is_worse else _Times("library", rt, error)
 
 
-def _exclude_timeless(table: pd.DataFrame, settings: Settings) -> None:
+def _exclude_timeless(table: pd.DataFrame) -> None:
     usable = table["reason"] == ""
     timeless = usable & table["rt"].isna()
     if timeless[usable].all() or (timeless & is_required(table)).any():
@@ -166,12 +189,8 @@ def _exclude_timeless(table: pd.DataFrame, settings: Settings) -> None:
     if timeless.any():
         warn(f"{timeless.sum():,} peptides are left out, with {NO_TIME}.")
     exclude(table, timeless, NO_TIME)
-    last = settings.gradient or np.inf
-    is_estimate = table["rt_error"].notna()
-    table["rt"] = table["rt"].mask(is_estimate, table["rt"].clip(0, last))
-    if (outside := usable & ~timeless & ~table["rt"].between(0, last)).any():
-        peptide, time = table.loc[outside, ["peptide", "rt"]].iloc[0]
-        cure = "Correct --gradient" if time > 0 else "If these are iRT values, leave them out"
+    if (negative := usable & (table["rt"] < 0)).any():
+        peptide, time = table.loc[negative, ["peptide", "rt"]].iloc[0]
         raise InputError(
-            f"{peptide} has a time of {time:g} min, which is outside the run. {cure}.", "gradient"
+            f"{peptide} has a time of {time:g} min. Give minutes on your LC, not iRT values."
         )

@@ -65,6 +65,7 @@ def assign_windows(
     if acquisition.earliest_start:
         centre = np.maximum(centre, half + round(acquisition.earliest_start * TICKS_PER_MINUTE))
     last = np.round((settings.gradient or np.inf) * TICKS_PER_MINUTE)
+    last = last if table["rt"].max() * TICKS_PER_MINUTE <= last + 0.5 else np.inf
     ticks = {
         "centre": centre,
         "window": (2 * half).where(centre.notna()),

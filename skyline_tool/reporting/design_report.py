@@ -129,7 +129,7 @@ def design_report(assay: Assay) -> str:
     if len(lacking):
         shown = lacking[["protein", "gene", "selected", "reason"]]
         sections.append(Section("Proteins with too few peptides", table=shown))
-    chosen = assay.peptides[assay.peptides["status"] == SELECTED]
+    chosen = assay.peptides_as_measured()[assay.peptides["status"] == SELECTED]
     columns = ["protein", "peptide", "charge", "mz", "start", "end", "injection", "rank"]
     sections.append(Section("Selected peptides", table=chosen[columns]))
     title = f"Assay for {', '.join(assay.settings.instrument)}"

@@ -38,7 +38,7 @@ def write_assay(assay: Assay, folder: str | PathLike[str], document: Path | None
         (staged / "lists").mkdir()
         for name, text in lists.items():
             (staged / "lists" / name).write_bytes(text.encode())
-        write_table(assay.peptides, staged / "peptides.csv", _DECIMALS)
+        write_table(assay.peptides_as_measured(), staged / "peptides.csv", _DECIMALS)
         write_table(assay.proteins, staged / "proteins.csv")
         transitions = transition_rows(assay.precursors, assay)[_TRANSITION_COLUMNS]
         write_table(transitions, staged / "transitions.csv", _DECIMALS)

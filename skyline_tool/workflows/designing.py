@@ -104,7 +104,7 @@ def _background(sources: Sources, settings: Settings) -> Iterator[Background | N
     if sources.proteome is None or not settings.interference:
         yield None
         return
-    background = Background(sources.proteome, sources.retention_model, settings)
+    background = Background(sources.proteome, settings)
     model = settings.retention_model or SHIPPED / "retention.skymodel"
     facts = (__version__, _checksum(model), settings.enzyme, settings.fixed_mods)
     digest = hashlib.sha256(repr(facts).encode() + sources.proteome.letters.tobytes()).hexdigest()

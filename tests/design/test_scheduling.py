@@ -4,7 +4,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from skyline_tool.design.scheduling import optimal, picky, relaxation
+from skyline_tool.design.scheduling import optimal, picky, relaxation, rounding
+from skyline_tool.design.scheduling.fewest import fewest_injections
 from skyline_tool.design.scheduling.problem import Problem, load_at, peak_moments
 
 
@@ -111,6 +112,19 @@ def test_large_cases_fit_beat_picky_and_near_the_bound(limit, more):
     assert np.array_equal(optimal.solve(problem).injection, solution.injection)
 
 
+def test_a_problem_solved_in_parts_is_nearly_as_good(monkeypatch):
+    problem, _, _ = crowded(400, 400, 50, seed=3)
+    problem = replace(problem, pinned=np.arange(len(problem)) % 100 == 0)
+    whole = optimal.solve(problem)
+    monkeypatch.setattr(rounding, "_WHOLE_UP_TO", 1000)
+    monkeypatch.setattr(rounding, "_PART_SIZE", 700)
+    parts = optimal.solve(problem)
+    assert (problem.load(parts.injection >= 0) <= problem.room).all()
+    assert parts.goals[:2] == whole.goals[:2]
+    assert 0.8 * whole.goals.reaching < parts.goals.reaching <= whole.reaching_bound
+    assert parts.reaching_bound >= whole.goals.reaching
+
+
 def test_higher_priority_is_covered_first_even_when_it_costs_others():
     problem, _, _ = crowded(300, 400, 8, seed=1, tier=(np.arange(300) >= 90).astype(int))
     alone = optimal.solve(problem.only(np.flatnonzero(problem.protein < 90)))
@@ -121,7 +135,7 @@ def test_higher_priority_is_covered_first_even_when_it_costs_others():
 
 def test_the_fewest_injections_cover_everything_and_one_less_does_not():
     problem, _, _ = crowded(150, 400, 4, seed=2)
-    fewest = optimal.fewest_injections(problem)
+    fewest = fewest_injections(problem)
     assert optimal.solve(replace(problem, injections=fewest)).goals.covered == 150
     assert optimal.solve(replace(problem, injections=fewest - 1)).covered_bound < 150
 

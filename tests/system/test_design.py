@@ -161,6 +161,12 @@ def test_dwell_by_abundance_is_honoured_by_the_cycle_time(design, write, tmp_pat
     assert len(design(table, *options, "--peak-width", 6).selected) == 3
 
 
+def test_measured_times_beyond_the_gradient_keep_their_windows(design, table):
+    output = design(table, "--gradient", 10, "--window", 2)
+    assert "--gradient is not taken as the run's end" in output.err
+    assert (output.selected.end > output.selected.rt + 0.99).all()
+
+
 def test_a_template_gives_its_columns(design, table, write):
     header = "Compound,m/z,z,RT Time (min),Window (min),HCD Collision Energies (%),RF Lens (%)"
     template = write("mine.csv", f"{header}\nx,500,2,10,1,25,40\n")
@@ -193,7 +199,6 @@ def test_flags_win_over_a_settings_file_whose_paths_are_its_own(design, table, w
         (["--instrument", "timstof"], "ion mobilit"),
         (["--instrument", "stellar", "--unscheduled"], "--gradient"),
         (["--fixed-mods", "Foo@C"], "unknown modification 'Foo'"),
-        (["--gradient", "10"], "outside the run"),
         (["--pin", "ELVISLIVESK"], "not among the targets"),
         (["--fasta", "absent.fasta"], "absent.fasta does not exist"),
     ],

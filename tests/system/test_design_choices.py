@@ -121,6 +121,23 @@ def test_times_from_another_gradient_are_mapped_not_mixed(design, calibration, t
     assert output.of("LVNELTEFAK").rt == pytest.approx(times[-1], abs=1)
 
 
+def test_library_times_are_mapped_even_where_the_model_is_useless(design, write, tmp_path):
+    peptides, irt = random_peptides(31), np.linspace(-20, 100, 31)
+    run = pd.DataFrame({"peptide": peptides, "rt": 20 + 0.3 * irt})
+    run.drop(15).to_csv(tmp_path / "run.csv")
+    library = write(
+        "lib.msp",
+        "".join(
+            f"Name: {peptide}/2\nComment: Mods=0 iRT={time}\nNum peaks: 1\n"
+            f"{mass.fast_mass(peptide[-4:], 'y', 1)}\t1\n\n"
+            for peptide, time in zip(peptides, irt, strict=True)
+        ),
+    )
+    options = ["--library", library, "--calibration", tmp_path / "run.csv"]
+    found = design(write("t.txt", peptides[15]), *options).peptides
+    assert found[["rt", "rt_source"]].values.tolist() == [[pytest.approx(32, abs=0.05), "library"]]
+
+
 def test_with_no_times_the_options_are_named(design, refusal, fasta):
     assert "--gradient" in refusal(fasta)
     output = design(fasta, "--gradient", 60)
@@ -132,6 +149,7 @@ def test_a_kit_of_standards_is_added(design, fasta, calibration):
     output = design(fasta, "--calibration", calibration, "--standards", "prtc")
     assert (output.selected.standard == "iRT").sum() == 14
     (mz,) = [float(row[0]) for row in output.rows() if row[8] == "SSAAPPPPPR (heavy)"]
+    assert output.of("SSAAPPPPPR")[["peptide", "mz"]].tolist() == ["SSAAPPPPPR[UNIMOD:267]", mz]
     assert mz == pytest.approx(mass.fast_mass("SSAAPPPPPR", charge=2) + 10.008269 / 2, abs=1e-5)
 
 

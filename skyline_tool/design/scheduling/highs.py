@@ -34,9 +34,9 @@ class Programme:
     def limit_load(self, columns: Ints, first: Ints, past: Ints, weight: Ints, room: Ints) -> Ints:
         """Keep the load within the room. As a running sum, that takes two entries a peptide."""
         load, balance = self.columns(len(room), 0, room), self.rows(len(room))
-        spans, ends = first < past, past < len(room)
-        self.put(balance[first[spans]], columns[spans], weight[spans])
-        self.put(balance[past[spans & ends]], columns[spans & ends], -weight[spans & ends])
+        ends = past < len(room)
+        self.put(balance[first], columns, weight)
+        self.put(balance[past[ends]], columns[ends], -weight[ends])
         self.put(balance, load, -1)
         self.put(balance[1:], load[:-1], 1)
         return load

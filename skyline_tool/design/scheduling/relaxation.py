@@ -11,8 +11,6 @@ from skyline_tool.design.scheduling.problem import Bools, Problem
 
 # What a protein covered, and one reaching the minimum, are worth beside the best score.
 COVERED, REACHING = 15_000.0, 300.0
-FINE_UP_TO = 40_000
-_COARSE_MOMENTS = 250
 
 
 @dataclass(frozen=True)
@@ -27,11 +25,10 @@ class Relaxation:
 
 def relax(problem: Problem) -> Relaxation:
     """All goals in one weighted objective, with the injections' room pooled."""
-    moments = _watched_moments(problem)
     programme = Programme()
     share = programme.columns(len(problem), problem.pinned, 1)
-    first, past = np.searchsorted(moments, [problem.first, problem.past])
-    load = programme.limit_load(share, first, past, problem.weight, problem.pooled_room[moments])
+    spans = problem.first, problem.past, problem.weight
+    load = programme.limit_load(share, *spans, problem.pooled_room)
 
     # A protein's peptides count as its first, then towards the minimum, then as extras.
     pinned = problem.count(problem.pinned)
@@ -52,11 +49,10 @@ def relax(problem: Problem) -> Relaxation:
     value[covered] = COVERED * _tier_values(problem)[problem.tier]
     value[reaching] = REACHING
     solution = programme.maximise(value, solver="ipm", ipm_iteration_limit=200).getSolution()
-    price = np.zeros(len(problem.room))
     if not solution.value_valid:
-        return Relaxation(np.zeros(len(problem)), np.zeros(len(problem)), price)
+        return Relaxation(problem.pinned * 1.0, np.zeros(len(problem)), np.zeros(len(load)))
     duals = np.array(solution.col_dual)
-    price[moments] = np.maximum(-duals[load], 0)
+    price = np.maximum(-duals[load], 0)
     return Relaxation(np.array(solution.col_value)[share].round(6), duals[share].round(6), price)
 
 
@@ -78,13 +74,6 @@ def _demand_distinct_peptides(
     programme.put(each, as_first, -1)
     programme.put(together[owner], as_first, 1)
     programme.put(together, reaching, 1)
-
-
-def _watched_moments(problem: Problem) -> Ints:
-    """A huge problem is watched at fewer moments. That only relaxes it further."""
-    count = len(problem.room)
-    step = 1 if len(problem) <= FINE_UP_TO else -(-count // _COARSE_MOMENTS)
-    return np.arange(step // 2, count, step)
 
 
 def _tier_values(problem: Problem) -> Floats:

@@ -7,19 +7,43 @@ import numpy as np
 from skyline_tool.chemistry.batch import Floats
 from skyline_tool.design.scheduling.packing import Packing
 from skyline_tool.design.scheduling.problem import Bools, Problem
-from skyline_tool.design.scheduling.relaxation import FINE_UP_TO, Relaxation, costs, relax
+from skyline_tool.design.scheduling.relaxation import Relaxation, costs, relax
+from skyline_tool.messages import progress
 
+_WHOLE_UP_TO, _PART_SIZE = 30_000, 8_000
 _MAX_ROUNDS = 16
 _MANY = 600
 _RESERVES = 600
 
 
-def round_off(problem: Problem, relaxation: Relaxation) -> Bools:
-    cost = costs(problem, relaxation.price)
-    shares = [relaxation.share]
-    if len(problem) <= FINE_UP_TO:
-        shares.append(_dive(problem, relaxation))
-    return max((_repaired(problem, share, cost) for share in shares), key=problem.goals)
+def relax_and_round(problem: Problem) -> tuple[Bools, Floats]:
+    """A choice that fits the pooled room, and the price of room at each moment."""
+    if len(problem) > _WHOLE_UP_TO:
+        return _in_parts(problem)
+    relaxation = relax(problem)
+    cost, shares = costs(problem, relaxation.price), (relaxation.share, _dive(problem, relaxation))
+    best = max((_repaired(problem, share, cost) for share in shares), key=problem.goals)
+    return best, relaxation.price
+
+
+def _in_parts(problem: Problem) -> tuple[Bools, Floats]:
+    """Each sample of the proteins gets its share of the room, so the work grows only linearly."""
+    parts = len(problem) // _PART_SIZE
+    part_of = (np.argsort(np.argsort(problem.tier, kind="stable")) % parts)[problem.protein]
+    chosen, prices = problem.pinned.copy(), []
+    for part in range(parts):
+        progress("Scheduling", part, parts)
+        if not (part_of == part).any():
+            continue
+        items = np.flatnonzero(part_of == part)
+        own = problem.only(items)
+        room = (problem.pooled_room - problem.load(chosen)) // (parts - part) + own.load(own.pinned)
+        own = replace(own, room=room, injections=1)
+        relaxation = relax(own)
+        prices.append(relaxation.price)
+        chosen[items] = _repaired(own, _dive(own, relaxation), costs(own, relaxation.price))
+    price = np.mean(prices, axis=0)
+    return _repaired(problem, chosen * 1.0, costs(problem, price)), price
 
 
 def _dive(problem: Problem, relaxation: Relaxation) -> Floats:
