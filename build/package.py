@@ -56,7 +56,7 @@ def build(linux: bool, test: bool) -> None:
     if test:
         # The outer conftest.py imports Skypick; these tests know it only as a program.
         only = ["-m", "package", "--confcutdir=tests/package", "tests/package"]
-        python.run("-m", "pytest", "-p", "no:cacheprovider", "-v", "-rP", *only)
+        python.run("-m", "pytest", "-p", "no:cacheprovider", "-v", "-rfEP", *only)
 
 
 if __name__ == "__main__":

@@ -68,6 +68,8 @@ COLUMNS = {
         "IsDecoy": ("IsDecoy", lambda r: False),
         "PrecursorExplicitCollisionEnergy": ("PrecursorExplicitCollisionEnergy", lambda r: NA),
         "Locator": ("PrecursorLocator", lambda r: r.locators[id(r.precursor)]),
+        "ExplicitIonMobility": ("ExplicitIonMobility", lambda r: NA),
+        "ExplicitIonMobilityUnits": ("ExplicitIonMobilityUnits", lambda r: "none"),
         "AutoSelectTransitions": ("AutoSelectTransitions", lambda r: r.precursor.auto_select),
         "LibraryName": ("LibraryName", lambda r: r.document.library_of(r.peptide, r.precursor)),
     },
@@ -78,6 +80,7 @@ COLUMNS = {
         "LossNeutralMass": ("LossNeutralMass", lambda r: 0),
         "Quantitative": ("Quantitative", lambda r: True),
         "ExplicitCollisionEnergy": ("ExplicitCollisionEnergy", lambda r: NA),
+        "ExplicitDeclusteringPotential": ("ExplicitDeclusteringPotential", lambda r: NA),
         "LibraryIntensity": ("LibraryIntensity", _library_intensity),
     },
     "result": {
