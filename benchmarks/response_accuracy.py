@@ -1,7 +1,7 @@
 """How well each response model picks peptides: `python -m benchmarks.response_accuracy [NAME...]`.
 
 Each model is rebuilt three times, without a third of the scored proteins and without any sequence
-of theirs, and scores that third. It takes about ten minutes.
+of theirs, and scores that third. It takes about ten minutes of CPU time.
 """
 
 import sys

@@ -24,14 +24,18 @@ Output = tuple[str, str]
 
 
 def _mixture(outputs: list[Output]) -> Floats:
-    """How much each study's outputs count in the score. Chosen on held-out training proteins."""
+    """How much each study's outputs count in the score.
+
+    These shares did best on held-out proteins of five fragment-level training studies, each
+    predicted without its own outputs. The MS1 studies are many, and steady the result.
+    """
     other_fragment_level = set(FRAGMENT_LEVEL) - set(NAVARRO)
     ms1 = {study for study, _ in outputs} - {*FRAGMENT_LEVEL, LIBRARY}
     shares = (
-        (NAVARRO, OBSERVED, 0.45),
-        (NAVARRO, ALL, 0.2),
+        (NAVARRO, OBSERVED, 0.3),
+        (NAVARRO, ALL, 0.15),
         (other_fragment_level, OBSERVED, 0.2),
-        (ms1, OBSERVED, 0.15),
+        (ms1, OBSERVED, 0.35),
     )
     mixture = np.zeros(len(outputs))
     for studies, wanted, share in shares:

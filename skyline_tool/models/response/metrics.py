@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
+from skyline_tool.arrays import rank_within
 from skyline_tool.chemistry.batch import Floats, Ints
 
 MIN_OBSERVED = 5
@@ -47,7 +48,6 @@ class Ranking:
         self.rows = np.flatnonzero(observed[codes] >= self.min_observed)
         self._protein = pd.factorize(codes[self.rows])[0]
         sizes = np.bincount(self._protein)
-        self._starts = np.cumsum(sizes) - sizes
         self.proteins = len(sizes)
         self._measured = measured = measured[self.rows]
         place = self._places(measured)
@@ -57,10 +57,7 @@ class Ranking:
 
     def _places(self, values: Floats, ties: Floats | None = None) -> Ints:
         """Each peptide's place in its protein, from 0 for the highest value."""
-        order = np.lexsort((*(() if ties is None else (ties,)), -values, self._protein))
-        places = np.empty(len(order), dtype=np.int64)
-        places[order] = np.arange(len(order)) - self._starts[self._protein[order]]
-        return places
+        return rank_within(self._protein, -values, *(() if ties is None else (ties,)))
 
     def _dcg(self, places: Ints) -> Floats:
         gains = self._gain * (places < NDCG_DEPTH) / np.log2(places + 2)
