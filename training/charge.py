@@ -21,7 +21,7 @@ def read_charges(data: Path) -> pd.DataFrame:
     """Each training peptide's strongest charge state, in the studies that give it."""
     studies = [read_study(data, name) for name in training_studies(data)]
     table = pd.concat([study for study in studies if "charge" in study], ignore_index=True)
-    return table[table["charge"] >= CHARGES[0]]
+    return table[table["charge"] >= int(CHARGES[0])]
 
 
 def _cross_entropy_slope(wanted: Matrix, outputs: Matrix) -> Matrix:

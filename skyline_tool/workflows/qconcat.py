@@ -4,10 +4,11 @@ import textwrap
 from collections.abc import Sequence
 from pathlib import Path
 
-from exporters.atomic import atomic_folder
+from exporters.atomic import atomic_file
 from exporters.tables import write_table
 from skyline_tool.chemistry.modifications import parse_fixed_mods
 from skyline_tool.design.qconcat import Qconcat, design_qconcat
+from skyline_tool.messages import InputError
 from skyline_tool.models.response.loading import shipped_cleavage_matrix
 from skyline_tool.readers.chosen_peptides import read_chosen_peptides
 
@@ -25,11 +26,17 @@ def qconcat(
 
 
 def write_qconcat(result: Qconcat, folder: Path, inputs: Sequence[Path] = ()) -> None:
+    if folder.is_file():
+        raise InputError(f"{folder} is a file. Give a folder for the output.")
     masses = " ".join(f"mass_{label}={mass:.2f}" for label, mass in result.masses.items())
     lines = [
         f">QconCAT peptides={len(result.peptides)} {masses}",
         *textwrap.wrap(result.sequence, 60),
     ]
-    with atomic_folder(folder, inputs) as staged:
-        (staged / "qconcat.fasta").write_text("\n".join([*lines, ""]), "utf-8", newline="\n")
-        write_table(result.peptides.round(5), staged / "qconcat.csv")
+    # File by file, so that an assay in the same folder is left alone.
+    with (
+        atomic_file(folder / "qconcat.fasta", inputs) as fasta,
+        atomic_file(folder / "qconcat.csv", inputs) as table,
+    ):
+        fasta.write_text("\n".join([*lines, ""]), "utf-8", newline="\n")
+        write_table(result.peptides.round(5), table)

@@ -1,9 +1,11 @@
 """The default model: the mean of a few small networks that were trained on many studies."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from skyline_tool.chemistry.batch import Floats, PeptideBatch
 from skyline_tool.models.files import ModelFile
@@ -64,7 +66,8 @@ class DefaultModel:
         return scores
 
     def to_file(self) -> ModelFile:
-        arrays = self.encoder.scaler.to_arrays() | {
+        arrays: dict[str, NDArray[Any]] = {
+            **self.encoder.scaler.to_arrays(),
             "retention": self.encoder.chemistry.retention,
             "y_ions": self.encoder.chemistry.y_ions,
             "networks": np.array([network.parameters for network in self.networks], np.float16),

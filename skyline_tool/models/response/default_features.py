@@ -71,7 +71,7 @@ def bond_terms(batch: PeptideBatch) -> Ints:
     terms.append(4 * OTHER + np.minimum(place, _MAX_PLACE))
     terms.append(4 * OTHER + _MAX_PLACE + 1 + np.minimum(ordinal, _MAX_PLACE))
     holds_proton = batch.sum_by_peptide(among("KRH")[batch.codes]) > 1
-    return np.stack(terms) + holds_proton[batch.peptide_of_residue] * (BOND_TERMS // 2)
+    return np.asarray(np.stack(terms) + holds_proton[batch.peptide_of_residue] * (BOND_TERMS // 2))
 
 
 def usable_y_ions(batch: PeptideBatch) -> NDArray[np.bool_]:

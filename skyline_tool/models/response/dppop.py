@@ -1,9 +1,11 @@
 """d::pPop (Zimmer 2018): 45 features and a network of five layers of 128."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from skyline_tool.chemistry.batch import Floats, Ints
 from skyline_tool.messages import progress
@@ -58,7 +60,8 @@ class Dppop:
         )
 
     def to_file(self) -> ModelFile:
-        arrays = self.scaler.to_arrays() | {
+        arrays: dict[str, NDArray[Any]] = {
+            **self.scaler.to_arrays(),
             "scales": self.features.scales,
             "cleavage": self.features.cleavage,
             "network": self.network.parameters,

@@ -25,11 +25,11 @@ _CHUNK_ROWS = 8192
 
 
 def sigmoid(values: NDArray[Any]) -> NDArray[Any]:
-    return 0.5 + 0.5 * np.tanh(0.5 * values)
+    return np.asarray(0.5 + 0.5 * np.tanh(0.5 * values))
 
 
 def to_unit_score(log_odds: Floats) -> Floats:
-    return np.maximum(sigmoid(log_odds), 1e-9)
+    return np.asarray(np.maximum(sigmoid(log_odds), 1e-9))
 
 
 def among(letters: str) -> Floats:

@@ -41,7 +41,8 @@ def scaled_rank(table: pd.DataFrame) -> Floats:
 def is_usual_candidate(sequences: "pd.Series[str]") -> "pd.Series[bool]":
     """7 to 25 residues, with no missed tryptic cleavage."""
     whole = count_missed_cleavages(sequences, TRYPSIN) == 0
-    return sequences.str.len().between(MIN_LENGTH, MAX_LENGTH) & whole
+    usual: pd.Series[bool] = sequences.str.len().between(MIN_LENGTH, MAX_LENGTH) & whole
+    return usual
 
 
 def unique_peptides(
