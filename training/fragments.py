@@ -49,7 +49,7 @@ SOURCES = (
 )
 VALIDATION = ("pepnet_examples", "cell_lines_velos")
 EMBEDDING, WIDTH, DILATIONS, BOND, MAX_CHARGE = 32, 128, [1, 2, 4, 1, 2], 160, 6
-RATE, GROUPS, DECAY = 0.004, 2, 0.1
+STEPS, RATE, GROUPS, DECAY = 2000, 0.004, 2, 0.1
 
 
 class Network(Trunk):
@@ -108,7 +108,7 @@ def misfit(logits: Tensor, low: Tensor, high: Tensor) -> Tensor:
     return (outside.square().sum((0, 2)) / len(logits) + 0.05).sqrt()
 
 
-def train(examples: Examples, data: Path, steps: int, output: Path) -> None:
+def train(examples: Examples, data: Path, output: Path) -> None:
     """Every report also saves the model as it is by then."""
     torch.manual_seed(SEED)
     network, tokens = Network(), examples.tokens
@@ -145,7 +145,7 @@ def train(examples: Examples, data: Path, steps: int, output: Path) -> None:
         hidden,
         next_loss,
         report,
-        steps=steps,
+        steps=STEPS,
         groups_per_step=GROUPS,
         rate=RATE,
         decay=DECAY,
@@ -167,9 +167,9 @@ def model_file(network: Network, examples: Examples) -> ModelFile:
 
 
 def main() -> None:
-    chosen = options(__doc__, SHIPPED / "fragments.skymodel", steps=2000)
+    chosen = options(__doc__, SHIPPED / "fragments.skymodel")
     examples = read_examples(chosen.data, chosen.cache)
-    train(examples, chosen.data, chosen.steps, chosen.output)
+    train(examples, chosen.data, chosen.output)
 
 
 if __name__ == "__main__":

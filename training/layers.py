@@ -107,7 +107,7 @@ class Trunk(nn.Module):
             states = states + condition.bfloat16()
         for taps, context, dilation in zip(self.taps, self.context, self.dilations, strict=True):
             weights = (one.bfloat16() for one in (taps, context.weight, context.bias))
-            states = _Block.apply(states, *weights, dilation)
+            states = _Block.apply(states, *weights, dilation)  # type: ignore[no-untyped-call]
         return states
 
 

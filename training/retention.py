@@ -15,7 +15,7 @@ from torch import Tensor, nn
 from skyline_tool.chemistry.batch import Ints, PeptideBatch
 from skyline_tool.models.files import SHIPPED, ModelFile
 from skyline_tool.models.network.tokens import Singles, Tokens, equal_length_groups
-from skyline_tool.models.retention.model import POOL_SCALE
+from skyline_tool.models.retention.model import POOL_SCALE, load_retention_model
 from training import invented_peptides as invented
 from training.layers import SumAndMaximum, Trunk, exported
 from training.optimising import endless_groups, optimise
@@ -33,7 +33,9 @@ STUDIES = (
 INVENTED, CHECKED = 2_400_000, 5000
 COMPONENTS = 48
 EMBEDDING, WIDTH, DILATIONS, POOLED, DENSE = 24, 96, [1, 2, 3], 192, (384, 256)
-RATE, GROUPS, DECAY = 0.003, 2, 0.03
+GROUPS, DECAY = 2, 0.03
+ROUNDS = ((14_000, 0.003), (12_000, 0.0018))
+"""Steps and learning rate. Each round starts from the model that the one before saved."""
 MEASURED_WEIGHT = 0.7
 TAUGHT = [*invented.TAGS, "N UNIMOD:7", "Q UNIMOD:7", "Q UNIMOD:28", "E UNIMOD:27"]
 """Not in the measured data, but so common in searches that DeepLC's labels are trusted."""
@@ -54,7 +56,7 @@ class Network(Trunk):
 
     def forward(self, embedded: Tensor) -> tuple[Tensor, Tensor]:
         states = self.states(embedded)
-        total, highest = SumAndMaximum.apply(self.widen(states))
+        total, highest = SumAndMaximum.apply(self.widen(states))  # type: ignore[no-untyped-call]
         ends = states.index_select(0, torch.tensor([0, len(states) - 1]))
         hidden = torch.cat([total * POOL_SCALE, highest, *ends], dim=1)
         for layer in self.dense:
@@ -127,15 +129,28 @@ def read_examples(data: Path, cache: Path) -> Examples:
     )
 
 
-def train(examples: Examples, steps: int, output: Path) -> None:
+def resume(network: Network, path: Path, examples: Examples) -> None:
+    """A model file keeps only the first study's output, so every study starts from that."""
+    arrays = dict(load_retention_model(path).weights)
+    weight, bias = arrays.pop("irt.weight"), arrays.pop("irt.bias") - examples.irt_mean
+    for name, array in (("studies.weight", weight), ("studies.bias", bias)):
+        arrays[name] = np.repeat(array / examples.irt_spread, len(STUDIES), axis=-1).astype("f")
+    state = {name: one.T if name.endswith(".weight") else one for name, one in arrays.items()}
+    network.load_state_dict({name: torch.tensor(one) for name, one in state.items()}, strict=False)
+
+
+def train(examples: Examples, round_number: int, output: Path) -> None:
     """Every report also saves the model as it is by then."""
     torch.manual_seed(SEED)
     rng, network, tokens = np.random.default_rng(SEED), Network(), examples.tokens
+    steps, rate = ROUNDS[round_number]
+    if round_number:
+        resume(network, output, examples)
     features, lengths = torch.from_numpy(tokens.features()), tokens.batch.lengths
     checked = rng.choice(len(examples.components), CHECKED, replace=False)
     chances = np.ones(len(lengths))
     chances[checked] = 0
-    groups = endless_groups(lengths, chances, rng)
+    groups = endless_groups(lengths, chances, rng.spawn(1)[0] if round_number else rng)
 
     def errors(rows: Ints) -> tuple[Tensor, Tensor]:
         """Of the model-labelled rows' components, and of the measured rows' times."""
@@ -172,7 +187,7 @@ def train(examples: Examples, steps: int, output: Path) -> None:
         report,
         steps=steps,
         groups_per_step=GROUPS,
-        rate=RATE,
+        rate=rate,
         decay=DECAY,
     )
 
@@ -193,8 +208,10 @@ def model_file(network: Network, examples: Examples) -> ModelFile:
 
 
 def main() -> None:
-    chosen = options(__doc__, SHIPPED / "retention.skymodel", steps=20_000)
-    train(read_examples(chosen.data, chosen.cache), chosen.steps, chosen.output)
+    chosen = options(__doc__, SHIPPED / "retention.skymodel")
+    examples = read_examples(chosen.data, chosen.cache)
+    for round_number in range(len(ROUNDS)):
+        train(examples, round_number, chosen.output)
 
 
 if __name__ == "__main__":

@@ -13,12 +13,11 @@ SEED = 1
 FEWEST_EXAMPLES = 150
 
 
-def options(description: str | None, output: Path, steps: int) -> argparse.Namespace:
+def options(description: str | None, output: Path) -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=description)
     parser.add_argument("--data", type=Path, default=DATA, help="the folder of public data")
     parser.add_argument("--cache", type=Path, default=ROOT / "dist" / "labels")
     parser.add_argument("--output", type=Path, default=output)
-    parser.add_argument("--steps", type=int, default=steps)
     return parser.parse_args()
 
 
@@ -31,7 +30,7 @@ def label_once(peer: str, inputs: Path, labels: Path, make_inputs: Callable[[], 
         raise SystemExit(f"Training needs {peer} in an environment of its own: run `make peers`.")
     inputs.parent.mkdir(parents=True, exist_ok=True)
     inputs.write_text(make_inputs(), encoding="ascii")
-    command = [python, "-W", "ignore", "-m", f"training.label_with_{peer}"]
+    command = [str(python), "-W", "ignore", "-m", f"training.label_with_{peer}"]
     subprocess.run([*command, inputs.resolve(), labels.resolve()], cwd=ROOT, check=True)
 
 

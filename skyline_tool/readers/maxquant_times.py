@@ -15,7 +15,8 @@ _ODD_RUN = 0.03
 
 
 def is_maxquant(table: Table) -> bool:
-    return all(map(table.find, (_PEPTIDE, _TIME))) and any(map(table.find, _TELLTALES))
+    signs = sum(table.find(name) is not None for name in (_PEPTIDE, *_TELLTALES))
+    return table.find(_TIME) is not None and signs >= (2 if table.find(_PEPTIDE) else 3)
 
 
 def read_maxquant_times(table: Table, fixed_mods: FixedMods) -> pd.DataFrame:

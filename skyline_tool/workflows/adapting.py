@@ -22,6 +22,10 @@ def lots(peptides: Iterable[str]) -> Floats:
     return np.array([zlib.crc32(one.encode()) / 2**32 for one in bare_sequences(peptides)])
 
 
+def rounded(table: pd.DataFrame) -> pd.DataFrame:
+    return table.round(3).round({"mae_percent": 2, "covered_percent": 1, "top_three_percent": 1})
+
+
 @dataclass(frozen=True)
 class Adaptation:
     model: ModelFile
@@ -33,10 +37,11 @@ class Adaptation:
             staged.write_bytes(self.model.to_bytes())
 
 
-def warn_unless_better(gains: Floats) -> None:
-    """`gains` has a value for each held-out item, positive where the new model did better."""
-    known = gains[np.isfinite(gains)]
-    if len(known) < 2 or known.mean() <= 2 * known.std() / np.sqrt(len(known)):
+def warn_unless_better(before: Floats, after: Floats) -> None:
+    """From the errors on each held-out item. Both the mean and the median must fall."""
+    gains = (before - after)[np.isfinite(before - after)]
+    is_clear = len(gains) > 1 and gains.mean() > 2 * gains.std() / np.sqrt(len(gains))
+    if not (is_clear and np.nanmedian(after) < np.nanmedian(before)):
         warn("The new model is not clearly better than the one it started from on these data.")
 
 

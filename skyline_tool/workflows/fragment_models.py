@@ -20,6 +20,7 @@ from skyline_tool.workflows.adapting import (
     Adaptation,
     Evaluation,
     lots,
+    rounded,
     warn_unless_better,
 )
 
@@ -65,12 +66,12 @@ def train_fragments(
     unseen = lot <= np.quantile(np.unique(lot), HELD_OUT)
     trial, held_out = adapt_fragments(base, spectra.select(~unseen)), spectra.select(unseen)
     before, after = (compare_spectra(held_out, one.like(held_out)) for one in (base, trial))
-    warn_unless_better((after["r"] - before["r"]).to_numpy())
+    warn_unless_better(1 - before["r"].to_numpy(), 1 - after["r"].to_numpy())
     comparison = pd.DataFrame(
         {"model": name, **spectrum_accuracy(compared)}
         for name, compared in (("before", before), ("after", after))
     )
-    return Adaptation(adapt_fragments(base, spectra).file, comparison.round(3))
+    return Adaptation(adapt_fragments(base, spectra).file, rounded(comparison))
 
 
 def evaluate_fragments(
@@ -87,6 +88,6 @@ def evaluate_fragments(
             )
     accuracy = pd.DataFrame(
         {"table": name, **spectrum_accuracy(compared)} for name, _, _, compared in results
-    ).round(3)
+    ).pipe(rounded)
     sections = fragment_sections(accuracy, results)
     return Evaluation("Fragment intensity prediction", accuracy, sections, METHODS, warnings)

@@ -19,6 +19,7 @@ from skyline_tool.workflows.adapting import (
     Adaptation,
     Evaluation,
     lots,
+    rounded,
     warn_unless_better,
 )
 
@@ -54,7 +55,7 @@ def train_retention(
     unseen = pd.concat(held_out)["peptide"]
     trial = adapt_retention(base, [run[~run["peptide"].isin(unseen)] for _, run in runs])
     before, after = ([order_errors(one, run) for run in held_out] for one in (base, trial))
-    warn_unless_better(np.concatenate(before) - np.concatenate(after))
+    warn_unless_better(np.concatenate(before), np.concatenate(after))
     comparison = {
         "table": [name for name, _ in runs],
         "held_out": [len(run) for run in held_out],
@@ -62,7 +63,7 @@ def train_retention(
         "mae_after": [errors.mean() for errors in after],
     }
     adapted = adapt_retention(base, [run for _, run in runs])
-    return Adaptation(adapted.file, pd.DataFrame(comparison).round(3))
+    return Adaptation(adapted.file, rounded(pd.DataFrame(comparison)))
 
 
 def evaluate_retention(
@@ -83,6 +84,6 @@ def evaluate_retention(
     accuracy = pd.DataFrame(
         {"table": name, "calibrated_on": count, **time_accuracy(held_out)}
         for name, count, held_out in results
-    ).round(3)
+    ).pipe(rounded)
     sections = retention_sections(accuracy, [(name, held_out) for name, _, held_out in results])
     return Evaluation("Retention time prediction", accuracy, sections, METHODS, warnings)

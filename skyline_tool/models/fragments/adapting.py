@@ -17,7 +17,7 @@ from skyline_tool.models.fragments.spectra import (
 )
 from skyline_tool.models.network.tokens import Singles
 
-_RIDGE, _ITERATIONS = 30.0, 80
+_RIDGE, _ITERATIONS = 100.0, 80
 _SHORT_ION = 3
 _UNLISTED = 0.25
 """An ion that is not listed is taken to be under this share of the weakest that is."""

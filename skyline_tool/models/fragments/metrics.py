@@ -23,7 +23,7 @@ def compare_spectra(measured: Spectra, predicted: Floats) -> pd.DataFrame:
 
     def cosine(first: Floats, second: Floats) -> Floats:
         cosines = total(first * second) / np.sqrt(total(first**2) * total(second**2))
-        return np.clip(cosines[batch.offsets[:-1], 0], -1, 1)
+        return np.asarray(np.clip(cosines[batch.offsets[:-1], 0], -1, 1))
 
     with np.errstate(invalid="ignore", divide="ignore"):
         both = [one[:, _SINGLY_CHARGED] for one in (measured.intensities, predicted)]

@@ -52,7 +52,7 @@ class Trunk:
         if condition is not None:
             states += condition
         flat = states.reshape(length * len(rows), -1)
-        zeros = np.zeros_like(flat)
+        zeros = np.zeros(flat.shape[1], np.float32)
         for block, dilation in enumerate(self._dilations):
             active = np.maximum(flat, zeros)
             before, here, after = np.split(weights[f"taps.{block}"], 3)

@@ -69,8 +69,8 @@ def robust_line(x: Floats, y: Floats) -> tuple[float, float]:
     """Slope and intercept by repeated medians, which half of the points cannot mislead."""
     chosen = np.argsort(x, kind="stable")[:: -(-len(x) // _LINE_POINTS)]
     run, rise = (values[chosen, None] - values[chosen] for values in (x, y))
-    slopes = np.ma.masked_array(rise, run == 0) / np.where(run == 0, 1, run)
-    slope = float(np.ma.median(np.ma.median(slopes, axis=1)))
+    slopes = rise / np.where(run == 0, np.nan, run)
+    slope = float(np.median(np.nanmedian(slopes, axis=1)))
     return slope, float(np.median(y - slope * x))
 
 

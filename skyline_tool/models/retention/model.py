@@ -9,11 +9,12 @@ import numpy as np
 from skyline_tool.chemistry.batch import Floats
 from skyline_tool.models.files import SHIPPED, ModelFile, open_model
 from skyline_tool.models.network.domain import Domain
-from skyline_tool.models.network.tokens import Singles, Tokens, equal_length_groups
+from skyline_tool.models.network.tokens import Singles, equal_length_groups
 from skyline_tool.models.network.trunk import GROUP_RESIDUES, Trunk, Weights
 
 POOL_SCALE = 0.125
-_DENSE_ROWS = 1024
+_GROUPS_PER_DENSE = 8
+"""The dense layers are large, and worth loading into the cache only for many peptides."""
 
 
 class RetentionModel:
@@ -46,23 +47,24 @@ class RetentionModel:
 
     def feature_chunks(self, peptides: Iterable[str]) -> Iterator[Singles]:
         for _, tokens in self._domain.encode(peptides):
-            pooled = self._pooled(tokens)
-            starts = range(0, len(pooled), _DENSE_ROWS)
-            yield np.concatenate([self._dense(pooled[at : at + _DENSE_ROWS]) for at in starts])
+            trunk = Trunk(self.weights, self._dilations, tokens)
+            groups = list(equal_length_groups(tokens.batch.lengths, GROUP_RESIDUES))
+            features = np.empty((len(tokens.batch), len(self.weights["irt.weight"])), np.float32)
+            for start in range(0, len(groups), _GROUPS_PER_DENSE):
+                several = groups[start : start + _GROUPS_PER_DENSE]
+                pooled = np.vstack([self._pooled(trunk.states(rows)) for rows in several])
+                features[np.concatenate(several)] = self._dense(pooled)
+            yield features
 
-    def _pooled(self, tokens: Tokens) -> Singles:
-        trunk = Trunk(self.weights, self._dilations, tokens)
-        pooled = np.empty((len(tokens.batch), len(self.weights["dense.0.weight"])), np.float32)
-        for rows in equal_length_groups(tokens.batch.lengths, GROUP_RESIDUES):
-            states = trunk.states(rows)
-            wide = self.weights.rectified("widen", states)
-            pooled[rows] = np.hstack([wide.sum(0) * POOL_SCALE, wide.max(0), states[0], states[-1]])
-        return pooled
+    def _pooled(self, states: Singles) -> Singles:
+        wide = self.weights.rectified("widen", states)
+        return np.hstack([wide.sum(0) * POOL_SCALE, wide.max(0), states[0], states[-1]])
 
     def _dense(self, hidden: Singles) -> Singles:
         for layer in range(self._dense_layers):
-            half = self.weights.linear(f"dense.{layer}", hidden) / 2
-            hidden = half + half * np.tanh(half)  # SiLU, in a form that cannot overflow.
+            hidden = self.weights.linear(f"dense.{layer}", hidden)
+            hidden /= 2
+            hidden += hidden * np.tanh(hidden)  # SiLU, in a form that cannot overflow.
         return hidden
 
 

@@ -51,7 +51,7 @@ def require_trend(expected: Floats, measured: Floats, what: str) -> None:
         )
     ranks = [np.searchsorted(np.sort(one), one) for one in (expected, measured)]
     varied = min(len(np.unique(one)) for one in ranks) > 2
-    correlation = np.corrcoef(*ranks)[0, 1] if varied else 0
+    correlation = np.corrcoef(ranks[0], ranks[1])[0, 1] if varied else 0
     if correlation < _LEAST_CORRELATION or robust_line(expected, measured)[0] <= 0:
         raise InputError(
             f"The {len(measured):,} measured times do not rise with {what} (rank correlation "

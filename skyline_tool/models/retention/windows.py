@@ -14,6 +14,8 @@ _SHRINKAGE = 25
 """Each region counts this many points of the whole run's error beside its own."""
 _PRIOR_POINTS = 8
 """The usual error of the method counts as much as this many points."""
+_OPTIMISM = 3
+"""Left-out points still helped to choose weights and penalties, worth about this many points."""
 _EXTRAPOLATION = 0.35
 """Minutes of doubt for each minute beyond the calibrated range."""
 _KEPT_STRAYS = 0.5
@@ -65,6 +67,7 @@ class ErrorWindows:
         at = np.asarray(times, dtype=np.float64)
         count = len(self.sizes)
         measured = np.interp(at, self.times, self.scales) * self._quantile(coverage)
+        measured *= 1 + _OPTIMISM / max(count, 1)
         trust = count / (count + _PRIOR_POINTS)
         inside = measured**trust * (self.usual * _t_quantile(coverage)) ** (1 - trust)
         beyond = np.abs(at - np.clip(at, self.times[0], self.times[-1]))
