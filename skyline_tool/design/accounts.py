@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from skyline_tool.design.assay import EXCLUDED, NO_CAPACITY, NOT_NEEDED, PEPTIDE_COLUMNS, SELECTED
+from skyline_tool.design.proteome import near_matches
 from skyline_tool.design.settings import Settings
 from skyline_tool.design.shortlist import shortlist_length
 
@@ -83,10 +84,6 @@ def account_for_proteins(
         lost = {"protein": list(unknown), "selected": 0, "candidates": 0, "status": MISSING}
         rows = pd.concat([rows, pd.DataFrame(lost | {"reason": reasons})], ignore_index=True)
     return rows.fillna({"gene": "", "peptides": "", "reason": ""})
-
-
-def near_matches(near: list[str]) -> str:
-    return f" (did you mean {' or '.join(near)}?)" if near else ""
 
 
 def _commonest_causes(excluded: pd.DataFrame) -> dict[str, str]:

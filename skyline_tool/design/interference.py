@@ -9,6 +9,7 @@ from skyline_tool.design.acquisition import Acquisition
 from skyline_tool.design.background import Background
 from skyline_tool.design.scores import GIVEN
 from skyline_tool.design.sources import Sources
+from skyline_tool.design.spectra import ION
 from skyline_tool.design.transitions import for_each_form
 from skyline_tool.messages import listen
 
@@ -18,6 +19,7 @@ _LEAST_WEIGHT = 0.1
 """A peptide under this share of the target's abundance does no harm."""
 _LEAST_INTENSITY = 0.05
 _TRANSITION_PENALTY, _PRECURSOR_PENALTY = 0.4, 0.1
+_CHUNK = 500_000
 _STRIPE = 1e5
 _CELLS = 4_000_037
 
@@ -89,11 +91,13 @@ class Interference:
             self._acquisition.precursor_tolerance,
             self._acquisition.fragment_tolerance,
         )
-        peaks = for_each_form(self._forms, spectra[spectra["intensity"] >= _LEAST_INTENSITY])
-        peak, ion = plane.near(
-            self._forms["mz"].to_numpy()[peaks["precursor"]], peaks["mz"].to_numpy()
-        )
-        clashes = [self._among_targets(ions.iloc[ion], peaks["row"].to_numpy()[peak])]
+        strong = spectra.loc[spectra["intensity"] >= _LEAST_INTENSITY, ION]
+        victims, clashes = ions[["target", "row"]], []
+        for first in range(0, len(strong), _CHUNK):
+            peaks = for_each_form(self._forms, strong.iloc[first : first + _CHUNK])
+            precursor_mz = self._forms["mz"].to_numpy()[peaks["precursor"]]
+            peak, ion = plane.near(precursor_mz, peaks["mz"].to_numpy())
+            clashes.append(self._among_targets(victims.take(ion), peaks["row"].to_numpy()[peak]))
         if background is not None:
             clashes.append(self._in_background(ions, plane, background))
         return self._worst(pd.concat(clashes, ignore_index=True), offered.index)
@@ -122,25 +126,22 @@ class Interference:
         isolated = np.flatnonzero(
             targets[np.searchsorted(targets, others.mz - reach)] <= others.mz + reach
         )
-        pairs = []
+        rows = ions["row"].to_numpy()
+        own_irt, pairs = self._own_irt(self._table.index)[rows].to_numpy(), []
         for peptides, mz in others.y_ions(isolated):
-            query, point = plane.near(others.mz[peptides], mz)
-            pairs.append(np.stack([point, peptides[query]]))
+            query, ion = plane.near(others.mz[peptides], mz)
+            apart = np.abs(others.irt(peptides[query], self._irt) - own_irt[ion])
+            pairs.append(np.stack([ion, peptides[query]])[:, apart.round(1) <= COELUTING_IRT])
         ion, other = np.concatenate(pairs, axis=1)
-        row = ions["row"].to_numpy()[ion]
-        own_irt = self._own_irt(pd.Index(np.unique(row)))[row].to_numpy()
-        together = np.abs(others.irt(other, self._irt) - own_irt) < COELUTING_IRT + 0.05
-        ion, other, row = ion[together], other[together], row[together]
-        clashes = (
-            ions[["target", "row"]]
-            .take(ion)
-            .assign(
-                culprit=np.array(others.sequences(other), dtype=object),
-                protein=others.proteins(other).to_numpy(dtype=object),
-            )
-        )
-        itself = self._table["sequence"][row].str.replace("I", "L").to_numpy(dtype=object)
-        return clashes[clashes["culprit"].astype(str).str.replace("I", "L").to_numpy() != itself]
+        distinct, which = np.unique(other, return_inverse=True)
+        sequences = np.array(others.sequences(distinct), dtype=object)
+        own = self._table["sequence"]
+        plain = [text.replace("I", "L") for text in (*own.tolist(), *sequences)]
+        codes = pd.factorize(np.array(plain, dtype=object))[0]
+        foreign = codes[own.index.get_indexer(pd.Index(rows[ion]))] != codes[len(own) + which]
+        clashes = ions[["target", "row"]].take(ion[foreign])
+        proteins = others.proteins(distinct).to_numpy(dtype=object)
+        return clashes.assign(culprit=sequences[which[foreign]], protein=proteins[which[foreign]])
 
     def _worst(self, clashes: pd.DataFrame, targets: pd.Index) -> "pd.Series[str]":
         if self._sources.abundance is not None:

@@ -13,6 +13,7 @@ from skyline_tool.arrays import spell_out
 from skyline_tool.chemistry.batch import Ints, PeptideBatch, as_list
 from skyline_tool.chemistry.digestion import ENZYMES, FLANK_LENGTH, PROTEIN_END, Enzyme
 from skyline_tool.chemistry.residues import ALPHABET, CODE_OF_BYTE, OTHER
+from skyline_tool.messages import some
 
 _SEED_LENGTH = 6
 _FILTER_SIZE = 1 << 24
@@ -55,6 +56,14 @@ class NameIndex:
             and (known[0] == name[:1] or known[1:3] == name[1:3])
         ]
         return difflib.get_close_matches(name, similar, n=3, cutoff=0.7)
+
+
+def near_matches(near: list[str]) -> str:
+    return f" (did you mean {' or '.join(near)}?)" if near else ""
+
+
+def name_unknown(unknown: dict[str, list[str]]) -> str:
+    return some((name + near_matches(near) for name, near in unknown.items()), _MAX_SUGGESTED)
 
 
 def without_isoform(accessions: "pd.Series[str]") -> "pd.Series[str]":

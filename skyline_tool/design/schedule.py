@@ -59,8 +59,10 @@ def make_schedule(table: pd.DataFrame, load: Load, unit: str, settings: Settings
         return Schedule(pd.Series(1, table.index[is_standard]))
 
     problem = demand.problem(fits, room, injections)
+    coverings = []
     if settings.injections == "auto":
-        problem = replace(problem, injections=fewest_injections(problem))
+        injections, covering = fewest_injections(problem)
+        problem, coverings = replace(problem, injections=injections), [covering]
     together = standards + -(-demand.load(pinned) // problem.injections)
     demand.require(pinned | is_standard, together, "The pinned peptides and standards")
     progress("Scheduling", 0, 1)
@@ -69,7 +71,7 @@ def make_schedule(table: pd.DataFrame, load: Load, unit: str, settings: Settings
         answer, proven = baseline, False
         bounds = upper_bounds(problem, relax_and_round(problem)[1], _goals(problem, answer).covered)
     else:
-        solution = optimal.solve(problem, baseline)
+        solution = optimal.solve(problem, baseline, *coverings)
         answer, proven = solution.injection, solution.proven
         bounds = solution.covered_bound, solution.reaching_bound
     progress("Scheduling", 1, 1)

@@ -9,9 +9,8 @@ from skyline_tool.chemistry.batch import bare_sequences
 from skyline_tool.chemistry.digestion import ENZYMES, digest
 from skyline_tool.chemistry.modifications import parse_fixed_mods
 from skyline_tool.chemistry.spellings import parse_peptide
-from skyline_tool.design.accounts import near_matches
 from skyline_tool.design.candidates import members
-from skyline_tool.design.proteome import NameIndex, Proteome
+from skyline_tool.design.proteome import NameIndex, Proteome, name_unknown
 from skyline_tool.design.settings import Settings
 from skyline_tool.design.sources import MeasuredSpectra, Sources
 from skyline_tool.design.uniqueness import name_orphans
@@ -185,7 +184,7 @@ def _select(
         lacking = set(proteome.find(name for name in unknown if name not in absent)[0])
         to_digest = [row for row in named if row in lacking or row < digestible]
         unknown = {name: near or unknown[name] for name, near in absent.items() if name in unknown}
-    listed = some((name + near_matches(near) for name, near in unknown.items()), 20)
+    listed = name_unknown(unknown)
     if not found and not to_digest:
         cure = "Use accessions or gene symbols" if proteome else "Give a --fasta that has them"
         raise InputError(f"--proteins: none was found: {listed}. {cure}.", "proteins")

@@ -11,7 +11,7 @@ from exporters.tables import write_table
 from skyline_tool.chemistry.batch import Floats
 from skyline_tool.chemistry.digestion import ENZYMES, Enzyme, digest
 from skyline_tool.chemistry.residues import ALPHABET
-from skyline_tool.design.proteome import NameIndex, Proteome
+from skyline_tool.design.proteome import NameIndex, Proteome, name_unknown
 from skyline_tool.messages import InputError, some, warn
 from skyline_tool.models.response import load_response_model
 from skyline_tool.models.response.measurements import MAX_LENGTH, MIN_LENGTH
@@ -84,13 +84,7 @@ def _problems(table: pd.DataFrame) -> str:
 
 
 def _report_unknown(found: list[int], unknown: dict[str, list[str]], source: Path) -> None:
-    names = some(
-        (
-            f"{name} (did you mean {' or '.join(near)}?)" if near else name
-            for name, near in unknown.items()
-        ),
-        50,
-    )
+    names = name_unknown(unknown)
     if not found:
         raise InputError(f"{display_name(source)} has none of --proteins: {names}.", "proteins")
     if unknown:

@@ -135,8 +135,8 @@ def test_higher_priority_is_covered_first_even_when_it_costs_others():
 
 def test_the_fewest_injections_cover_everything_and_one_less_does_not():
     problem, _, _ = crowded(150, 400, 4, seed=2)
-    fewest = fewest_injections(problem)
-    assert optimal.solve(replace(problem, injections=fewest)).goals.covered == 150
+    fewest, covering = fewest_injections(problem)
+    assert optimal.solve(replace(problem, injections=fewest), covering).goals.covered == 150
     assert optimal.solve(replace(problem, injections=fewest - 1)).covered_bound < 150
 
 

@@ -20,7 +20,7 @@ def design(
     inputs: Annotated[
         list[Path] | None,
         typer.Argument(
-            metavar="INPUT...",
+            metavar="INPUT",
             help="Skyline report or document, FASTA, library, peptide list or table; - for stdin.",
         ),
     ] = None,

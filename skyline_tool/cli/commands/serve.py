@@ -12,7 +12,7 @@ from skyline_tool.cli.console import say
 @app.command()
 def serve(
     inputs: Annotated[
-        list[Path] | None, Argument(metavar="INPUT...", help="Targets to open the page with.")
+        list[Path] | None, Argument(metavar="INPUT", help="Targets to open the page with.")
     ] = None,
     browser: Annotated[bool, Option(help="Open the page in your browser.")] = True,
     connection: Annotated[

@@ -2,11 +2,10 @@
 
 import math
 from dataclasses import replace
-from itertools import count
 
 import numpy as np
 
-from skyline_tool.chemistry.batch import Floats
+from skyline_tool.chemistry.batch import Floats, Ints
 from skyline_tool.design.scheduling.optimal import pack_greedily, solve
 from skyline_tool.design.scheduling.problem import LEFT_OUT, Problem
 from skyline_tool.design.scheduling.relaxation import costs
@@ -15,21 +14,28 @@ from skyline_tool.messages import progress
 _PRICE_ROUNDS = 300
 
 
-def fewest_injections(problem: Problem) -> int:
-    """Count up from a lower bound. Each candidate must fit an empty injection."""
+def fewest_injections(problem: Problem) -> tuple[int, Ints]:
+    """The number, and an answer that shows it to be enough. Counts up from a lower bound.
+
+    Each candidate must fit an empty injection.
+    """
     covering = replace(problem, tier=np.zeros_like(problem.tier), min_peptides=1, max_peptides=1)
     least, price = _lower_bound(covering)
+    injections = max(math.ceil(least - 1e-6), 1)
+    while (answer := _cover(replace(covering, injections=injections), price)) is None:
+        injections += 1
+    return injections, answer
 
-    def covers(injections: int) -> bool:
-        progress("Counting injections", 0, 1)
-        trial = replace(covering, injections=injections)
-        if (trial.load(trial.pinned) > trial.pooled_room).any():
-            return False
-        everything = (trial.pinned.sum(), (trial.proteins,))
-        greedy = trial.goals(pack_greedily(trial, price) != LEFT_OUT)
-        return greedy[:2] == everything or solve(trial).goals[:2] == everything
 
-    return next(filter(covers, count(max(math.ceil(least - 1e-6), 1))))
+def _cover(problem: Problem, price: Floats) -> Ints | None:
+    progress("Counting injections", 0, 1)
+    if (problem.load(problem.pinned) > problem.pooled_room).any():
+        return None
+    everything = (problem.pinned.sum(), (problem.proteins,))
+    answer = pack_greedily(problem, price)
+    if problem.goals(answer != LEFT_OUT)[:2] != everything:
+        answer = solve(problem).injection
+    return answer if problem.goals(answer != LEFT_OUT)[:2] == everything else None
 
 
 def _lower_bound(problem: Problem) -> tuple[float, Floats]:

@@ -10,7 +10,7 @@ from skyline_tool.design.scheduling.injections import deal_out
 from skyline_tool.design.scheduling.packing import Packing
 from skyline_tool.design.scheduling.problem import LEFT_OUT, Goals, Problem
 from skyline_tool.design.scheduling.relaxation import costs, upper_bounds
-from skyline_tool.design.scheduling.rounding import relax_and_round
+from skyline_tool.design.scheduling.rounding import relax_and_round, repaired
 
 _EXACT_UP_TO = 120
 """Candidates times injections."""
@@ -27,8 +27,8 @@ class Solution:
     """Whether it is the best on every goal, the score included."""
 
 
-def solve(problem: Problem, rival: Ints | None = None) -> Solution:
-    """Relax, round, repair and polish. The result is never worse than the answer `rival`."""
+def solve(problem: Problem, *rivals: Ints) -> Solution:
+    """Relax, round, repair and polish. The result is never worse than any of `rivals`."""
 
     def goals(injection: Ints) -> Goals:
         return problem.goals(injection != LEFT_OUT)
@@ -44,7 +44,11 @@ def solve(problem: Problem, rival: Ints | None = None) -> Solution:
     if problem.tiers > 1:
         # The relaxation only weighs priorities; taking them in turn honours them strictly.
         answers.append(pack_greedily(problem, price))
-    best, proven = max([*answers, *([] if rival is None else [rival])], key=goals), False
+    for rival in rivals:
+        if goals(rival) > max(map(goals, answers)):
+            improved = repaired(problem, (rival != LEFT_OUT) * 1.0, costs(problem, price))
+            answers += [rival, deal_out(problem, improved, refill=True)]
+    best, proven = max(answers, key=goals), False
     if len(problem) * problem.injections <= _EXACT_UP_TO:
         best, proven = solve_exactly(problem, best)
     reached = goals(best)

@@ -8,6 +8,7 @@ from skyline_tool.design.scheduling.problem import Bools, Problem
 _NONE = -1
 _MAX_ROUNDS = 30
 _MAX_CHAIN = 12
+_MAX_SPOILT = 1000
 _MAX_TIERS_APART = 32
 
 
@@ -61,12 +62,14 @@ class Packing:
             order = np.lexsort(
                 (preference[reachable], depth[reachable], self.problem.tier[protein[reachable]])
             )
-            gained = [
-                self._follow(item, displaces, stand_in, keep)
-                for item in reachable[order].tolist()
-                if self.count[protein[item]] < wanted[protein[item]]
-            ]
-            if not any(gained):
+            gained = spoilt = 0
+            for item in reachable[order].tolist():
+                if self.count[protein[item]] < wanted[protein[item]]:
+                    followed = self._follow(item, displaces, stand_in, keep)
+                    gained, spoilt = gained + followed, 0 if followed else spoilt + 1
+                    if spoilt == _MAX_SPOILT:  # The chains are stale; finding new ones is quicker.
+                        break
+            if not gained:
                 return
 
     def _chains(self, keep: Ints) -> tuple[Ints, Ints, Ints]:

@@ -22,7 +22,7 @@ def relax_and_round(problem: Problem) -> tuple[Bools, Floats]:
         return _in_parts(problem)
     relaxation = relax(problem)
     cost, shares = costs(problem, relaxation.price), (relaxation.share, _dive(problem, relaxation))
-    best = max((_repaired(problem, share, cost) for share in shares), key=problem.goals)
+    best = max((repaired(problem, share, cost) for share in shares), key=problem.goals)
     return best, relaxation.price
 
 
@@ -41,9 +41,9 @@ def _in_parts(problem: Problem) -> tuple[Bools, Floats]:
         own = replace(own, room=room, injections=1)
         relaxation = relax(own)
         prices.append(relaxation.price)
-        chosen[items] = _repaired(own, _dive(own, relaxation), costs(own, relaxation.price))
+        chosen[items] = repaired(own, _dive(own, relaxation), costs(own, relaxation.price))
     price = np.mean(prices, axis=0)
-    return _repaired(problem, chosen * 1.0, costs(problem, price)), price
+    return repaired(problem, chosen * 1.0, costs(problem, price)), price
 
 
 def _dive(problem: Problem, relaxation: Relaxation) -> Floats:
@@ -71,7 +71,7 @@ def _dive(problem: Problem, relaxation: Relaxation) -> Floats:
     return share
 
 
-def _repaired(problem: Problem, share: Floats, cost: Floats) -> Bools:
+def repaired(problem: Problem, share: Floats, cost: Floats) -> Bools:
     packing, order = Packing(problem), np.lexsort((cost, -share))
     packing.fill(order[share[order] == 1], problem.max_peptides)
     for wanted in (1, problem.min_peptides):

@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from skyline_tool.arrays import spell_out
 from skyline_tool.chemistry.batch import Floats, Ints
 from skyline_tool.readers.cells import Rows
 from skyline_tool.readers.libraries.library import (
@@ -16,7 +17,6 @@ from skyline_tool.readers.libraries.library import (
     Spectra,
     TimeScale,
     error_quality,
-    ranges,
 )
 from skyline_tool.readers.table import Table, open_table
 
@@ -83,7 +83,7 @@ def read_fragment_table(
 
     def peaks_of(first: int, chosen: Ints) -> Peaks:
         starts, ends = bounds[first + chosen], bounds[first + chosen + 1]
-        places = order[ranges(starts, ends - starts)]
+        places = order[spell_out(starts, ends)[1]]
         return Peaks(ends - starts, mz[places], intensity[places])
 
     scale: TimeScale = "irt" if table.find("iRT") else "unknown"

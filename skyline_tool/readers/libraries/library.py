@@ -96,9 +96,3 @@ FormatReader = Callable[[Path, Collection[str] | None], Generator[Spectra, None,
 def error_quality(probability: "pd.Series[float] | Floats") -> NDArray[np.float64]:
     """A q-value or other chance of error as a quality, so that higher is better."""
     return np.asarray(-np.log10(np.clip(probability, 1e-300, 1)), dtype=np.float64)
-
-
-def ranges(starts: Ints, counts: Ints) -> Ints:
-    """The runs `start, start + 1, ...` of these lengths, end to end."""
-    shifts = np.repeat(starts - (np.cumsum(counts) - counts), counts)
-    return np.arange(len(shifts)) + shifts
