@@ -52,8 +52,9 @@ def _named(others: "pd.Series[str]") -> "pd.Series[str]":
 
 
 def _sharing_in_input(usable: pd.DataFrame, level: str) -> "pd.Series[str]":
+    """By peptidoform, because people list the modified forms of one sequence under own names."""
     rows = usable[usable["standard"] == ""]
-    rows = rows.assign(plain=rows["sequence"].str.replace("I", "L"), group=rows["protein"])
+    rows = rows.assign(plain=rows["peptide"].str.replace("I", "L"), group=rows["protein"])
     rows = rows[rows["plain"].duplicated(keep=False)]
     if level != "isoform":
         rows["group"] = without_isoform(rows["accession"]).mask(

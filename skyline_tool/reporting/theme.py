@@ -22,7 +22,6 @@ def figure(traces: list[dict[str, Any]], x_title: str, y_title: str, **layout: A
         "height": 320,
         "margin": {"l": 56, "r": 16, "t": 32, "b": 44},
         "legend": {"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom"},
-        "modebar": {"orientation": "v"},
         "xaxis": x_axis,
         "yaxis": y_axis,
     }

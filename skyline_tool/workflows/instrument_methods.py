@@ -86,7 +86,7 @@ def method_notes(instruments: Sequence[Instrument], assay: Assay) -> list[str]:
             width = assay.precursors["window"].max()
             steps.append(
                 f"The list holds no window: type {width * 60:g} s ({width:g} min) into the method "
-                f"as the full detection window, and {assay.summary['cycle_seconds']:.1f} s as the "
+                f"as the full detection window, and {assay.summary['cycle_seconds']:.2f} s as the "
                 "cycle or target scan time."
             )
         dwells = {c.condition for c in instrument.columns if c.field == "dwell"}

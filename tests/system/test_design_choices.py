@@ -68,6 +68,12 @@ def test_every_digested_peptide_has_its_reason_and_flags(design, fasta):
     assert output.proteins.reason.tolist()[-1] == "not found"
 
 
+def test_without_a_proteome_the_input_itself_shows_sharing(design, write):
+    rows = "A,ELVISLIVEK\nB,ELVLSLIVEK\nC,LVNELTEFAK\nC phospho,LVNELT[+80]EFAK\n"
+    found = design(write("t.csv", "protein,peptide\n" + rows), "--unscheduled").peptides
+    assert found.reason.tolist() == ["shared with B", "shared with A", "", ""]
+
+
 def test_unknown_names_are_listed_with_near_matches(design, refusal, fasta):
     output = design("--fasta", fasta, "--proteins", "bbb,P11112", "--unscheduled")
     assert "P11112 (did you mean P11111" in output.err

@@ -18,7 +18,7 @@ from skyline_tool.models.retention import STANDARDS
 
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
-DOCUMENT = """<srm_settings format_version="23.1"><peptide_list label_name="A">
+DOCUMENT = """<srm_settings format_version="23.1"><settings_summary /><peptide_list label_name="A">
 <peptide sequence="LVNEVTEFAK" modified_sequence="LVNEVTEFAK" explicit_retention_time="20" />
 </peptide_list></srm_settings>"""
 
@@ -42,8 +42,9 @@ def lab(tmp_path_factory):
         shutil.copy(fasta, folder / f"{name}.fasta")
     everything = Settings(gradient=60, max_peptides=50, max_concurrent=999, fixed_mods="none")
     assay = api.design([fasta], everything)
-    api.write_assay(assay, folder / "assay")
-    shutil.copy(folder / "assay" / "library.blib", folder / "hela.blib")
+    api.write_assay(assay, folder / "all")
+    shutil.copy(folder / "all" / "library.blib", folder / "hela.blib")
+    api.write_assay(api.design([fasta], Settings(gradient=60, heavy=True)), folder / "assay")
     peptides = assay.precursors.assign(
         rt=assay.precursors.rt + random.normal(0, 0.5, len(assay.precursors)),
         amount=random.lognormal(12, 1, len(assay.precursors)),
