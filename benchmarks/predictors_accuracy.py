@@ -79,7 +79,7 @@ def fragment_table() -> Table:
         theirs = np.column_stack([by_bond(peers[f"ms2pip_{series}1"], series) for series in "by"])
         ours, peer = (
             spectrum_accuracy(compared),
-            spectrum_accuracy(compare_spectra(spectra, theirs.clip(0))),
+            spectrum_accuracy(compare_spectra(spectra, theirs)),
         )
         yield {
             "Test set": name,

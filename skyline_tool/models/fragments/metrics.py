@@ -21,9 +21,13 @@ def compare_spectra(measured: Spectra, predicted: Floats) -> pd.DataFrame:
     def total(values: Floats) -> Floats:
         return by_spectrum(np.add, batch, np.where(exists, values, 0))
 
+    has_ions = total(measured.intensities[:, _SINGLY_CHARGED]) > 0
+
     def cosine(first: Floats, second: Floats) -> Floats:
         cosines = total(first * second) / np.sqrt(total(first**2) * total(second**2))
-        return np.asarray(np.clip(cosines[batch.offsets[:-1], 0], -1, 1))
+        # An empty prediction of a spectrum that has ions is a failure, not a missing value.
+        scored = np.where(has_ions, np.nan_to_num(cosines).clip(-1, 1), np.nan)
+        return np.asarray(scored[batch.offsets[:-1], 0])
 
     with np.errstate(invalid="ignore", divide="ignore"):
         both = [one[:, _SINGLY_CHARGED] for one in (measured.intensities, predicted)]
