@@ -22,10 +22,11 @@ bench: $(ENV)
 	$(PYTHON) -m benchmarks
 
 # The programs that `make bench` runs beside Skypick. Their requirements clash, hence one each.
+peer = $(HOST_PYTHON) -m venv .venv-peers/$1 && .venv-peers/$1/bin/pip install $2
 peers:
-	-$(HOST_PYTHON) -m venv .venv-peers/deeplc && .venv-peers/deeplc/bin/pip install deeplc==4.5.0
-	-$(HOST_PYTHON) -m venv .venv-peers/ms2pip && .venv-peers/ms2pip/bin/pip install ms2pip==4.1.2
-	-$(HOST_PYTHON) -m venv .venv-peers/ms2rescore && .venv-peers/ms2rescore/bin/pip install ms2rescore==4.0.2
+	-$(call peer,deeplc,torch==2.13.0 deeplc==4.5.0)
+	-$(call peer,ms2pip,ms2pip==4.1.2)
+	-$(call peer,ms2rescore,torch==2.13.0 ms2rescore==4.0.2)
 
 .venv/.product: pyproject.toml constraints.txt
 	$(HOST_PYTHON) -m venv .venv

@@ -32,11 +32,13 @@ def main() -> None:
     ions = assay.transitions[["precursor", "ion", "ion_charge", "intensity"]]
     rows = ions.assign(mz_ion=assay.transitions["mz"]).join(runs, on="precursor")
     rows = rows.reset_index(drop=True)
+    path = rows["name"] + "/" + rows["spelled"]
     report = rows[[]].assign(
         ProteinName=rows["name"],
         ProteinGene=rows["gene"],
         ModifiedSequence=rows["spelled"],
-        PeptideLocator="Molecule:/" + rows["name"] + "/" + rows["spelled"],
+        PeptideLocator="Molecule:/" + path,
+        PrecursorLocator="Precursor:/" + path + "/light" + ["+" * z for z in rows["charge"]],
         PrecursorCharge=rows["charge"],
         PrecursorMz=rows["mz"].round(6),
         FragmentIon=rows["ion"],

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from skyline_tool.arrays import spell_out
 from skyline_tool.chemistry.batch import Floats, Ints
 
 MAX_MZ = 100_000.0
@@ -29,7 +30,4 @@ class Spectra:
 
     def peaks_of(self, rows: Ints) -> tuple[Ints, Ints]:
         """For each peak of these spectra: its spectrum's place in `rows`, and its own index."""
-        counts = self.peak_counts[rows]
-        owner = np.repeat(np.arange(len(rows)), counts)
-        shift = self.offsets[rows] - (np.cumsum(counts) - counts)
-        return owner, np.arange(len(owner)) + shift[owner]
+        return spell_out(self.offsets[rows], self.offsets[rows + 1])

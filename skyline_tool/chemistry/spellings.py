@@ -15,7 +15,7 @@ MAX_TEXT_LENGTH = 5000
 _MAX_READINGS = 64
 _PLAIN = re.compile(f"[{ALPHABET}]+")
 _FLANKED = re.compile(r"(?:[A-Za-z*-]|\[[A-Z-]+\])\.(.+)\.(?:[A-Za-z*-]|\[[A-Z-]+\])")
-_NUMBER = re.compile(r"[+-]?\d{1,6}(\.\d+)?")
+_NUMBER = re.compile(r"[+-]?(\d{1,6}(\.\d+)?|\.\d+)")
 _CLOSING = {"[": "]", "(": ")", "{": "}"}
 
 

@@ -27,6 +27,11 @@ def account_for_peptides(
         (table["pinned"], SELECTED, "pinned"),
         (chosen, SELECTED, ""),
         (
+            ~table["shortlisted"] & table["extrapolated"],
+            NOT_NEEDED,
+            "elutes outside the calibration run",
+        ),
+        (
             ~table["shortlisted"],
             NOT_NEEDED,
             f"not among the protein's {shortlist_length(settings)} best",

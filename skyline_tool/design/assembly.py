@@ -1,6 +1,6 @@
 """The quick half of a design: windows, the schedule, and the tables of the finished assay."""
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
 import pandas as pd
@@ -9,6 +9,7 @@ from skyline_tool.chemistry.batch import PeptideBatch
 from skyline_tool.design.accounts import account_for_peptides, account_for_proteins
 from skyline_tool.design.acquisition import Acquisition
 from skyline_tool.design.assay import Assay
+from skyline_tool.design.candidates import is_required
 from skyline_tool.design.load import Load, load_over_time, measure_load
 from skyline_tool.design.schedule import Schedule, make_schedule
 from skyline_tool.design.settings import Settings
@@ -17,6 +18,7 @@ from skyline_tool.design.sources import Sources
 from skyline_tool.design.spectra import ION
 from skyline_tool.design.transitions import for_each_form
 from skyline_tool.design.windows import WINDOW_COLUMNS, assign_windows
+from skyline_tool.messages import some, warn
 
 _FROM_PEPTIDE = ["protein", "peptide", "sequence", "charge", "rt", *WINDOW_COLUMNS, "standard"]
 _FROM_PEPTIDE += ["ion_mobility", "collision_energy", "declustering_potential"]
@@ -28,9 +30,15 @@ _TRANSITION += ["collision_energy", "source", "interference"]
 def schedule_shortlist(
     shortlist: Shortlist, sources: Sources, acquisition: Acquisition, settings: Settings
 ) -> tuple[pd.DataFrame, Load, Schedule]:
-    shortlisted = shortlist.peptides["shortlisted"]
-    table = assign_windows(shortlist.peptides, shortlisted, acquisition, settings)
-    load = measure_load(shortlist, sources.abundance, acquisition, settings)
+    table = shortlist.peptides
+    # The run is empty beyond its last peptide, which would tempt the scheduler to fill it.
+    trusted = (table["shortlisted"] & ~table["extrapolated"]).groupby(table["protein"])
+    spared = table["extrapolated"] & (trusted.transform("sum") >= settings.max_peptides)
+    shortlisted = table["shortlisted"] & (~spared | is_required(table) | settings.unscheduled)
+    table = assign_windows(table.assign(shortlisted=shortlisted), acquisition, settings)
+    load = measure_load(
+        replace(shortlist, peptides=table), sources.abundance, acquisition, settings
+    )
     return table, load, make_schedule(table[shortlisted], load, acquisition.unit, settings)
 
 
@@ -40,6 +48,10 @@ def assemble(
     table, load, schedule = schedule_shortlist(shortlist, sources, acquisition, settings)
     peptides = account_for_peptides(table, schedule.injection, settings)
     proteins = account_for_proteins(peptides, sources.unknown, settings)
+
+    doubtful = table["peptide"][table["extrapolated"] & table.index.isin(schedule.injection.index)]
+    if len(doubtful) and not settings.unscheduled:
+        warn(f"Predicted to elute outside the calibration run, so may be missed: {some(doubtful)}.")
 
     chosen = table.loc[schedule.injection.index, _FROM_PEPTIDE].astype({"charge": int})
     chosen = chosen.assign(injection=schedule.injection, dwell=load.dwell)

@@ -55,7 +55,9 @@ class NameIndex:
             if abs(len(known) - len(name)) <= 2
             and (known[0] == name[:1] or known[1:3] == name[1:3])
         ]
-        return difflib.get_close_matches(name, similar, n=3, cutoff=0.7)
+        swapped = [known for known in similar if sorted(known) == sorted(name)]
+        close = difflib.get_close_matches(name, similar, n=3, cutoff=0.7)
+        return list(dict.fromkeys(swapped[:2] + close))[:3]
 
 
 def near_matches(near: list[str]) -> str:

@@ -20,7 +20,7 @@ NO_TIME = "no retention time: give --calibration or --gradient"
 _DISAGREEMENT = 1.0
 """Minutes by which two sets of times must typically differ to be from different gradients."""
 _MIN_SHARED_WITH_LIBRARY = 10
-_ENOUGH_FOR_DISPLAY = 1000
+_SPANS_THE_RUN, _ENOUGH_FOR_DISPLAY = 100, 1000
 
 
 @dataclass(frozen=True)
@@ -57,6 +57,7 @@ def assign_times(
         predicted = _predict(table, calibration, settings) if calibration else None
     if predicted:
         _fill(table, predicted)
+    table["extrapolated"] = table["rt_error"].notna() & _beyond_the_run(table["rt"], anchors)
     if not anchors.max() > (last := settings.gradient or np.inf):
         table["rt"] = table["rt"].mask(table["rt_error"].notna(), table["rt"].clip(upper=last))
     if sources.calibration is not None:
@@ -65,6 +66,13 @@ def assign_times(
     if not settings.unscheduled:
         _exclude_timeless(table)
     return table, calibration
+
+
+def _beyond_the_run(times: "pd.Series[float]", anchors: "pd.Series[float]") -> "pd.Series[bool]":
+    """Many measured peptides show when anything elutes at all; a few standards do not."""
+    margin = 0.02 * (anchors.max() - anchors.min())
+    inside = times.between(anchors.min() - margin, anchors.max() + margin)
+    return ~inside & (len(anchors) >= _SPANS_THE_RUN)
 
 
 def _predict(table: pd.DataFrame, calibration: Calibration, settings: Settings) -> _Times:

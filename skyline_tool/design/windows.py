@@ -46,13 +46,11 @@ def _automatic_widths(table: pd.DataFrame, settings: Settings) -> "pd.Series[flo
 
 
 def assign_windows(
-    table: pd.DataFrame,
-    shortlisted: "pd.Series[bool]",
-    acquisition: Acquisition,
-    settings: Settings,
+    table: pd.DataFrame, acquisition: Acquisition, settings: Settings
 ) -> pd.DataFrame:
     if settings.unscheduled:
         return table.assign(**dict.fromkeys(WINDOW_COLUMNS, np.nan))
+    shortlisted = table["shortlisted"]
     if settings.window == "auto":
         widths, step = _automatic_widths(table, settings), max(_AUTO_STEP, acquisition.width_step)
         if acquisition.single_window:

@@ -56,6 +56,7 @@ def read_results(
     owners = pd.DataFrame(
         {"precursor": precursor, "transition": transition, "replicate": name.mask(name == "", file)}
     )
+    owners["truncated"] = False
     whole = owners.assign(transition=WHOLE_PRECURSOR)
     parts = [whole.assign(rt=given_rt)[given_rt.notna()], *_levels(rows, fields, owners)]
     for replicate, columns in pivoted.items():

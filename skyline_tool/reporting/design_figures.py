@@ -11,6 +11,7 @@ from skyline_tool.reporting.theme import BLUE, COLOURS, GREY, INK, ORANGE, RED, 
 
 _MOST_POINTS = 3000
 _MOST_NAMED = 6
+_WEAKEST_LABELLED = 0.15
 
 
 def load_figure(assay: Assay) -> Figure:
@@ -96,7 +97,7 @@ def calibration_figure(assay: Assay) -> Figure | None:
 
 
 def outlook_figure(points: Sequence[Mapping[str, Any]], assay: Assay) -> Figure:
-    """`points` have `limit`, `injections` and `peptides`, `covered` and `reaching`."""
+    """`points` have `limit`, `injections`, `covered` and `reaching`."""
     table, wanted = pd.DataFrame(points), assay.settings.min_peptides
     goals = [("covered", "1 peptide", "solid"), ("reaching", f"{wanted} peptides", "dot")]
     traces = [
@@ -121,27 +122,27 @@ def outlook_figure(points: Sequence[Mapping[str, Any]], assay: Assay) -> Figure:
 
 def spectrum_figure(peaks: pd.DataFrame, mirror: pd.DataFrame | None) -> Figure:
     """`peaks` have `mz`, `intensity`, `name` and `chosen`; `mirror` is drawn below them."""
-
-    def sticks(
-        own: pd.DataFrame, name: str, colour: str, width: float, sign: int
-    ) -> dict[str, Any]:
-        labels = own["name"].where(own["intensity"] >= 0.12 * (width < 2), "")
-        return {
-            "x": [x for mz in own["mz"].round(4) for x in (mz, mz, None)],
-            "y": [y for height in own["intensity"].round(3) for y in (0, sign * height, None)],
-            "text": [text for label in labels for text in ("", label, "")],
-            "textposition": "top center" if sign > 0 else "bottom right",
-            "textfont": {"color": colour, "size": 12},
-            "mode": "lines+text",
-            "name": name,
-            "line": {"color": colour, "width": width, "simplify": False},
-        }
-
-    traces = [
-        sticks(peaks[~peaks["chosen"]], "Other ions", GREY, 1.5, 1),
-        sticks(peaks[peaks["chosen"]], "Transitions", BLUE, 2.5, 1),
+    groups = [
+        ("Other ions", peaks[~peaks["chosen"]], GREY),
+        ("Transitions", peaks[peaks["chosen"]], BLUE),
     ]
     if mirror is not None:
-        traces.append(sticks(mirror, "Predicted", ORANGE, 1.5, -1))
+        groups.append(("Predicted", mirror.assign(intensity=-mirror["intensity"]), ORANGE))
+    traces = [
+        {
+            "x": [x for mz in own["mz"].round(4) for x in (mz, mz, None)],
+            "y": [y for height in own["intensity"].round(3) for y in (0, height, None)],
+            "mode": "lines",
+            "name": name,
+            "line": {"color": colour, "width": 2.5 if colour == BLUE else 1.5},
+        }
+        for name, own, colour in groups
+    ]
+    labels = [
+        {"x": mz, "y": height, "text": ion, "yshift": 8 if height >= 0 else -8, "showarrow": False}
+        for _, own, _ in groups
+        for mz, height, ion, chosen in own[["mz", "intensity", "name", "chosen"]].to_numpy()
+        if chosen or abs(height) >= _WEAKEST_LABELLED
+    ]
     axis = {"range": [0 if mirror is None else -1.3, 1.3], "zeroline": True, "zerolinecolor": GREY}
-    return figure(traces, "m/z", "Relative intensity", yaxis=axis, height=300)
+    return figure(traces, "m/z", "Relative intensity", yaxis=axis, annotations=labels)

@@ -92,7 +92,8 @@ UNSCHEDULED = {
     "tsq-vantage": "582.318971,595.308603,20.4,LVNELTEFAK,ALBU,y5,1",
     "tsq-altis": "LVNELTEFAK(+2),30,60,Positive,582.318,595.308603,22.1",
     "sciex-analyst": "582.318971,595.308603,20,ALBU.LVNELTEFAK.+2y5.light,80,27.5",
-    "agilent-qqq": "ALBU,LVNELTEFAK.light,FALSE,582.318971,Unit,595.308603,Unit,20,130,19.1,4,Positive",
+    "agilent-qqq": "ALBU,LVNELTEFAK.light,FALSE,582.318971,Unit,595.308603,Unit,20,130,19.1,4,"
+    "Positive",
     "agilent-qtof": "True,582.318971,2,0,,Narrow (~1.3 m/z),19.1,",
 }
 

@@ -16,7 +16,8 @@ def test_fasta_headers_and_untidy_sequences(write, warned):
     path = write(
         "p.fasta",
         "; a comment\r\n>sp|P1|A_HUMAN Alpha OS=Homo sapiens GN=AAA PE=1\r\nmkv lla\r\n\r\nGG*\r\n"
-        ">plain name\r\nAAK\r\n>sp|cRAP001|P2|B_BOVIN\r\nCCK\r\n>rev_sp|P1|A\r\nKM\r\n>plain\r\nDDK",
+        ">plain name\r\nAAK\r\n>sp|cRAP001|P2|B_BOVIN\r\nCCK\r\n"
+        ">rev_sp|P1|A\r\nKM\r\n>plain\r\nDDK",
     )
     assert read_fasta([path])[["protein", "gene", "sequence"]].values.tolist() == [
         ["P1", "AAA", "MKVLLAGG"],

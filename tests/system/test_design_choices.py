@@ -120,6 +120,17 @@ def test_explicit_then_measured_then_predicted_times(design, write, calibration)
     assert (found.end - found.start)[0] == 5
 
 
+def test_a_peptide_beyond_the_calibration_run_is_a_last_resort(design, write, tmp_path):
+    peptides = random_peptides(200, seed=5)
+    run = pd.DataFrame({"peptide": peptides, "rt": lc_times(peptides)}).sort_values("rt")
+    run[:130].to_csv(tmp_path / "run.csv")
+    greasy, usual = run.peptide.iloc[[-1, 60]]
+    table = write("t.csv", f"protein,peptide,score\nA,{greasy},9\nA,{usual},1\n")
+    options = [table, "--calibration", tmp_path / "run.csv"]
+    assert "outside the calibration" in design(*options, "--max-peptides", 1).of(greasy).reason
+    assert f"may be missed: {greasy}" in design(*options).err
+
+
 def test_times_from_another_gradient_are_mapped_not_mixed(design, calibration, tmp_path):
     peptides = [*random_peptides(80, seed=5)[:40], "LVNELTEFAK"]
     times = lc_times(peptides)

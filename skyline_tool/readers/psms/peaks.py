@@ -18,7 +18,7 @@ def read_peaks(table: Table) -> Search:
     psms = {
         "run": files.map(run_name),
         "scan": rows.text(scan).map(scan_in),
-        "peptide": rows.text(peptide).str.replace(r"(?<=[+-])\.", "0.", regex=True),
+        "peptide": rows.text(peptide),
         "charge": charges,
         "proteins": rows.text(table.find("Accession")).str.replace(":", ";"),
         "observed_mass": (rows.numbers(table.find("m/z")) - PROTON) * charges,
