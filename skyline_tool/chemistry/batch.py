@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 from skyline_tool.chemistry.elements import PROTON, WATER
 from skyline_tool.chemistry.modifications import FixedMods, Modification, find_modification
 from skyline_tool.chemistry.peptidoform import Peptidoform
-from skyline_tool.chemistry.residues import CODE_OF_BYTE, MASS_OF_CODE, OTHER
+from skyline_tool.chemistry.residues import CODE_OF_BYTE, MASS_OF_CODE
 
 _TAG = re.compile(r"\[([^\]]*)\]")
 _TAG_OR_DASH = re.compile(r"\[[^\]]*\]|-")
@@ -104,13 +104,6 @@ class PeptideBatch:
 
     def mz(self, charges: ArrayLike) -> Floats:
         return self.masses / np.asarray(charges, dtype=np.float64) + PROTON
-
-    def padded_codes(self, width: int | None = None) -> NDArray[np.uint8]:
-        """A row per peptide, filled up with `OTHER`. `width` is at least the longest length."""
-        shape = len(self), width or int(self.lengths.max(initial=0))
-        matrix = np.full(shape, OTHER, dtype=np.uint8)
-        matrix[self.peptide_of_residue, self.position_of_residue] = self.codes
-        return matrix
 
 
 def as_list(texts: Iterable[str]) -> list[str]:

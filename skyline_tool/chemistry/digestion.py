@@ -7,8 +7,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from skyline_tool.chemistry.batch import Ints, PeptideBatch, as_list
-from skyline_tool.chemistry.enzymes import ENZYMES as ENZYMES
-from skyline_tool.chemistry.enzymes import Enzyme as Enzyme
+from skyline_tool.chemistry.enzymes import ENZYMES, Enzyme
 
 FLANK_LENGTH = 5
 PROTEIN_END = "-"

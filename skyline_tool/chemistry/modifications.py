@@ -166,9 +166,9 @@ def find_modification(text: str) -> Modification:
     name = text.strip().casefold().removeprefix("u:")
     # Skyline, MaxQuant and Spectronaut append the sites: "Acetyl (Protein N-term)".
     names = (name, re.sub(r"\s+\(.*\)$", "", name))
-    for table in (lambda: _COMMON_BY_NAME, _unimod_by_name):
+    for is_common in (True, False):
         for key in names:
-            if found := table().get(key):
+            if found := (_COMMON_BY_NAME if is_common else _unimod_by_name()).get(key):
                 return found
     raise InputError(f"unknown modification '{text}'; give its Unimod id or its mass, as [+15.995]")
 

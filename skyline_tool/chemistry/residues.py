@@ -33,7 +33,7 @@ ALPHABET = "".join(RESIDUE_COMPOSITIONS)
 RESIDUE_MASS = {letter: composition_mass(atoms) for letter, atoms in RESIDUE_COMPOSITIONS.items()}
 
 OTHER = len(ALPHABET)
-"""The code of padding, and of any letter outside the alphabet."""
+"""The code of any letter outside the alphabet."""
 
 CODE_OF_BYTE = np.full(256, OTHER, dtype=np.uint8)
 CODE_OF_BYTE[list(ALPHABET.encode())] = np.arange(OTHER)

@@ -6,8 +6,9 @@ import numpy as np
 import pandas as pd
 
 from skyline_tool.chemistry.batch import Floats, Ints, apply_fixed_mods
-from skyline_tool.chemistry.digestion import ENZYMES, PROTEIN_END
+from skyline_tool.chemistry.digestion import PROTEIN_END
 from skyline_tool.chemistry.elements import PROTON, WATER
+from skyline_tool.chemistry.enzymes import ENZYMES
 from skyline_tool.chemistry.modifications import C_TERMINUS, N_TERMINUS, parse_fixed_mods
 from skyline_tool.chemistry.residues import RESIDUE_MASS
 from skyline_tool.design.proteome import Proteome
@@ -65,7 +66,7 @@ class Background:
 
     def proteins(self, peptides: Ints) -> "pd.Series[str]":
         rows = np.searchsorted(self._proteome.starts, self._start[peptides], side="right") - 1
-        return self._proteome.table["protein"].iloc[rows]
+        return self._proteome.table["protein"].take(rows)
 
     def irt(self, peptides: Ints, predict: Callable[[list[str]], Floats]) -> Floats:
         if len(new := np.unique(peptides[np.isnan(self.known_irt[peptides])])):

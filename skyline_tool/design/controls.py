@@ -4,7 +4,8 @@ import numpy as np
 import pandas as pd
 
 from skyline_tool.chemistry.batch import apply_fixed_mods
-from skyline_tool.chemistry.digestion import ENZYMES, count_missed_cleavages
+from skyline_tool.chemistry.digestion import count_missed_cleavages
+from skyline_tool.chemistry.enzymes import ENZYMES
 from skyline_tool.chemistry.modifications import parse_fixed_mods
 from skyline_tool.design.candidates import complete
 from skyline_tool.design.proteome import Proteome

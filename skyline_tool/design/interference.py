@@ -116,7 +116,7 @@ class Interference:
         apart = np.abs(self._time[row].to_numpy() - self._time[other].to_numpy())
         real = (row != other) & (apart <= self._coeluting)
         culprits = self._table.loc[other[real], ["peptide", "protein"]].to_numpy(dtype=object)
-        return victims.loc[real, ["target", "row"]].assign(
+        return victims.take(np.flatnonzero(real)).assign(
             culprit=culprits[:, 0], protein=culprits[:, 1]
         )
 

@@ -11,7 +11,8 @@ from numpy.typing import NDArray
 
 from skyline_tool.arrays import spell_out
 from skyline_tool.chemistry.batch import Ints, PeptideBatch, as_list
-from skyline_tool.chemistry.digestion import ENZYMES, FLANK_LENGTH, PROTEIN_END, Enzyme
+from skyline_tool.chemistry.digestion import FLANK_LENGTH, PROTEIN_END
+from skyline_tool.chemistry.enzymes import ENZYMES, Enzyme
 from skyline_tool.chemistry.residues import ALPHABET, CODE_OF_BYTE, OTHER
 from skyline_tool.messages import some
 
@@ -156,7 +157,8 @@ class Proteome:
 
         def is_boundary(offset: Ints) -> NDArray[np.bool_]:
             pairs = self.letters[np.stack([offset - 1, offset], axis=1)]
-            return enzyme.cuts(pairs.ravel())[::2] | (pairs == ord(PROTEIN_END)).any(axis=1)
+            is_end: NDArray[np.bool_] = (pairs == ord(PROTEIN_END)).any(axis=1)
+            return enzyme.cuts(pairs.ravel())[::2] | is_end
 
         found = found.assign(end=end, uncut=2 - is_boundary(start) - is_boundary(end).astype(int))
         found = found.sort_values(["query", "protein_index", "uncut"], kind="stable")

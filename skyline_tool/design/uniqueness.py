@@ -2,7 +2,8 @@
 
 import pandas as pd
 
-from skyline_tool.chemistry.digestion import ENZYMES, FLANK_LENGTH
+from skyline_tool.chemistry.digestion import FLANK_LENGTH
+from skyline_tool.chemistry.enzymes import ENZYMES
 from skyline_tool.design.candidates import exclude, is_required, own_proteins
 from skyline_tool.design.proteome import Proteome, without_isoform
 from skyline_tool.design.settings import Settings

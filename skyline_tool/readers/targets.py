@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from skyline_tool.chemistry.modifications import LIGHT as LIGHT
+from skyline_tool.chemistry.modifications import LIGHT
 
 WHOLE_PRECURSOR = -1
 

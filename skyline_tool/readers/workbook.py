@@ -38,7 +38,7 @@ def _sheets(stream: IO[bytes], name: str) -> dict[str, str]:
     sheets = {}
     with warnings.catch_warnings(action="ignore"):
         for sheet in openpyxl.load_workbook(content, read_only=True, data_only=True):
-            sheet.reset_dimensions()  # type: ignore[attr-defined]
+            sheet.reset_dimensions()
             text = io.StringIO()
             csv.writer(text, delimiter="\t", lineterminator="\n").writerows(
                 [cell.date() if isinstance(cell, datetime) else cell for cell in row]

@@ -54,7 +54,7 @@ def comparison(assay: Assay) -> str:
     text = f"Proteins with a peptide: {beside('covered')}. "
     text += f"With {wanted} or more: {beside('reaching')}. " if wanted > 1 else ""
     text += f"Mean score {ours['mean_score']:.3g} (Picky {picky['mean_score']:.3g})."
-    return text + " No schedule is better." * summary["proven_optimal"]
+    return f"{text} No schedule is better." if summary["proven_optimal"] else text
 
 
 def closing_summary(assay: Assay) -> list[str]:

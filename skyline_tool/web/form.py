@@ -11,7 +11,7 @@ import tomli_w
 
 from exporters.atomic import atomic_file
 from exporters.instruments import instruments
-from skyline_tool.chemistry.digestion import ENZYMES
+from skyline_tool.chemistry.enzymes import ENZYMES
 from skyline_tool.design.settings import Settings
 from skyline_tool.messages import InputError
 from skyline_tool.models.response import MODEL_NAMES

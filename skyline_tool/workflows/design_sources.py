@@ -6,7 +6,8 @@ from pathlib import Path
 import pandas as pd
 
 from skyline_tool.chemistry.batch import bare_sequences
-from skyline_tool.chemistry.digestion import ENZYMES, digest
+from skyline_tool.chemistry.digestion import digest
+from skyline_tool.chemistry.enzymes import ENZYMES
 from skyline_tool.chemistry.modifications import parse_fixed_mods
 from skyline_tool.chemistry.spellings import parse_peptide
 from skyline_tool.design.candidates import members

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from skyline_tool.chemistry.digestion import Enzyme
+from skyline_tool.chemistry.enzymes import Enzyme
 from skyline_tool.chemistry.residues import ALPHABET
 from skyline_tool.design.proteome import Proteome
 from skyline_tool.messages import some, warn

@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 
 from skyline_tool.chemistry.batch import PeptideBatch, apply_fixed_mods
-from skyline_tool.chemistry.digestion import ENZYMES, digest
+from skyline_tool.chemistry.digestion import digest
+from skyline_tool.chemistry.enzymes import ENZYMES
 from skyline_tool.chemistry.modifications import FixedMods, parse_fixed_mods
 from skyline_tool.chemistry.residues import ALPHABET
 from skyline_tool.design.settings import DEFAULT_MAX_LENGTH, DEFAULT_MIN_LENGTH, Settings, flag_of

@@ -63,7 +63,7 @@ def _on_cluster(jobs: Sequence[RunJob], address: str) -> Iterator[Run]:
     except ImportError:
         raise InputError(
             "--cluster needs Dask, which is not in the Windows executable. "
-            "Install it with: pip install 'skypick[cluster]'",
+            "Install it with: pip install distributed",
             "cluster",
         ) from None
     try:

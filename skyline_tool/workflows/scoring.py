@@ -9,7 +9,8 @@ import pandas as pd
 from exporters.atomic import atomic_file
 from exporters.tables import write_table
 from skyline_tool.chemistry.batch import Floats
-from skyline_tool.chemistry.digestion import ENZYMES, Enzyme, digest
+from skyline_tool.chemistry.digestion import digest
+from skyline_tool.chemistry.enzymes import ENZYMES, Enzyme
 from skyline_tool.chemistry.residues import ALPHABET
 from skyline_tool.design.proteome import NameIndex, Proteome, name_unknown
 from skyline_tool.messages import InputError, some, warn

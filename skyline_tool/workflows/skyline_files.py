@@ -12,11 +12,11 @@ import pandas as pd
 from exporters.skyline_annotations import LOCATOR, annotations_in, auto_selection_off, import_text
 from exporters.skyline_batch import definition_flags, write_batch
 from exporters.skyline_transitions import write_transition_list
+from skyline_tool.chemistry.modifications import LIGHT
 from skyline_tool.design.assay import Assay
 from skyline_tool.messages import warn
 from skyline_tool.readers.locators import Locator, parse_locator
 from skyline_tool.readers.registry import InputKind, input_kind
-from skyline_tool.readers.targets import LIGHT
 from skyline_tool.skyline.changes.library import NAME_PREFIX
 from skyline_tool.skyline.document_settings import saved_settings
 from skyline_tool.workflows.skyline_tables import assay_transitions, assay_values, verdict_values

@@ -9,7 +9,7 @@ import pandas as pd
 from exporters.atomic import atomic_folder
 from exporters.tables import write_table
 from skyline_tool.chemistry.batch import as_list
-from skyline_tool.chemistry.modifications import FixedMods, parse_fixed_mods
+from skyline_tool.chemistry.modifications import LIGHT, FixedMods, parse_fixed_mods
 from skyline_tool.chemistry.spellings import parse_peptide
 from skyline_tool.design.controls import CONTROL_PREFIX
 from skyline_tool.evidence.validation.peaks import measure_peaks
@@ -18,7 +18,7 @@ from skyline_tool.evidence.validation.verdicts import judge_peaks, judge_peptide
 from skyline_tool.messages import InputError, recorded_warnings, some, warn
 from skyline_tool.readers.libraries import Library, LibraryFilters, read_library
 from skyline_tool.readers.registry import read_targets
-from skyline_tool.readers.targets import LIGHT, Targets
+from skyline_tool.readers.targets import Targets
 from skyline_tool.readers.text import display_name
 from skyline_tool.reporting.validation import validation_report
 from skyline_tool.workflows.skyline_files import document_among, write_verdict_files

@@ -5,7 +5,8 @@ from hypothesis import strategies as st
 from pyteomics import mass, parser
 
 from skyline_tool.chemistry.batch import PeptideBatch, apply_fixed_mods, bare_sequences
-from skyline_tool.chemistry.digestion import ENZYMES, count_missed_cleavages, digest
+from skyline_tool.chemistry.digestion import count_missed_cleavages, digest
+from skyline_tool.chemistry.enzymes import ENZYMES
 from skyline_tool.chemistry.fragments import fragment_mz
 from skyline_tool.chemistry.modifications import COMMON, parse_fixed_mods
 from skyline_tool.chemistry.peptidoform import Peptidoform
@@ -90,6 +91,7 @@ def test_every_spelling_gives_the_exact_modification(text):
     [
         ("A[+42]YK[+8]", "[UNIMOD:1]-AYK[UNIMOD:259]"),
         ("_(ac)M(ox)K_", "[UNIMOD:1]-M[UNIMOD:35]K"),
+        ("AN(+.98)K", "AN[UNIMOD:7]K"),
         ("n[43]AK", "[UNIMOD:1]-AK"),
         (".(UniMod:1)AK", "[UNIMOD:1]-AK"),
         ("C[+99]AK", "[UNIMOD:1]-C[UNIMOD:4]AK"),

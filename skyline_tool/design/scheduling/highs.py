@@ -62,7 +62,7 @@ class Programme:
         if whole is not None:
             kinds = highspy.HighsVarType.kContinuous, highspy.HighsVarType.kInteger
             model.integrality_ = [kinds[k] for k in np.isin(range(self.width), whole).tolist()]
-        solver = highspy.Highs()
+        solver = highspy.Highs()  # type: ignore[no-untyped-call]
         for name, setting in ({"output_flag": False, "threads": 1} | options).items():
             solver.setOptionValue(name, setting)
         solver.passModel(model)

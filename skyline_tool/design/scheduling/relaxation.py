@@ -50,7 +50,7 @@ def relax(problem: Problem) -> Relaxation:
     value[reaching] = REACHING
     solution = programme.maximise(value, solver="ipm", ipm_iteration_limit=200).getSolution()
     if not solution.value_valid:
-        return Relaxation(problem.pinned * 1.0, np.zeros(len(problem)), np.zeros(len(load)))
+        return Relaxation(problem.pinned.astype(float), np.zeros(len(problem)), np.zeros(len(load)))
     duals = np.array(solution.col_dual)
     price = np.maximum(-duals[load], 0)
     return Relaxation(np.array(solution.col_value)[share].round(6), duals[share].round(6), price)
@@ -84,7 +84,7 @@ def _tier_values(problem: Problem) -> Floats:
 
 def costs(problem: Problem, price: Floats) -> Floats:
     running = np.concatenate([[0], np.cumsum(price)])
-    return (running[problem.past] - running[problem.first]) * problem.weight
+    return np.asarray((running[problem.past] - running[problem.first]) * problem.weight)
 
 
 def upper_bounds(problem: Problem, price: Floats, covered: int) -> tuple[int, int]:

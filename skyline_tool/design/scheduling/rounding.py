@@ -43,7 +43,7 @@ def _in_parts(problem: Problem) -> tuple[Bools, Floats]:
         prices.append(relaxation.price)
         chosen[items] = repaired(own, _dive(own, relaxation), costs(own, relaxation.price))
     price = np.mean(prices, axis=0)
-    return repaired(problem, chosen * 1.0, costs(problem, price)), price
+    return repaired(problem, chosen.astype(float), costs(problem, price)), price
 
 
 def _dive(problem: Problem, relaxation: Relaxation) -> Floats:

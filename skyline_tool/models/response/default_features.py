@@ -35,7 +35,6 @@ _MOTIFS = ("N G", "D P", "D G", "P P", "P G", "KR P", "ILV P", "GS P", "DE DE", 
 _HELIX_TURN = np.radians(100)
 _MAX_PLACE = 15
 BOND_TERMS = 2 * (4 * OTHER + 2 * (_MAX_PLACE + 1))
-RETENTION_TERMS = OTHER + 2 * END_LENGTH * (OTHER + 1)
 
 # A row per residue, then one for an unknown residue and one for a place past the protein's end.
 _IDENTITY = np.delete(np.eye(PAST_END + 1, dtype=np.float32), OTHER, axis=1)

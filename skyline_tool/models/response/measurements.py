@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 
 from skyline_tool.chemistry.batch import Floats, Ints
-from skyline_tool.chemistry.digestion import ENZYMES, count_missed_cleavages, digest
+from skyline_tool.chemistry.digestion import count_missed_cleavages, digest
+from skyline_tool.chemistry.enzymes import ENZYMES
 from skyline_tool.chemistry.residues import ALPHABET
 
 COLUMNS = ["study", "protein", "sequence", "before", "after", "intensity"]

@@ -8,6 +8,7 @@ from skyline_tool.chemistry.elements import Composition, composition_mass
 from skyline_tool.chemistry.mass_shifts import explain_mass
 from skyline_tool.chemistry.modifications import (
     C_TERMINUS,
+    LIGHT,
     N_TERMINUS,
     Modification,
     mass_modification,
@@ -16,7 +17,6 @@ from skyline_tool.chemistry.peptidoform import Placed
 from skyline_tool.chemistry.residues import RESIDUE_COMPOSITIONS
 from skyline_tool.messages import InputError
 from skyline_tool.readers.skyline_document.attributes import number, whole_number
-from skyline_tool.readers.targets import LIGHT
 from skyline_tool.readers.xml_stream import Element
 
 _USES = ("variable_modification", "implicit_modification", "explicit_modification")

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 
 from skyline_tool.chemistry.digestion import FLANK_LENGTH, PROTEIN_END
+from skyline_tool.chemistry.modifications import LIGHT
 from skyline_tool.chemistry.peptidoform import Peptidoform
 from skyline_tool.chemistry.spellings import parse_peptide
 from skyline_tool.messages import InputError
@@ -11,7 +12,6 @@ from skyline_tool.readers.locators import Level, Siblings
 from skyline_tool.readers.precursor_identity import SMALL_MOLECULE
 from skyline_tool.readers.skyline_document.attributes import whole_number
 from skyline_tool.readers.skyline_document.modifications import Modifications
-from skyline_tool.readers.targets import LIGHT
 from skyline_tool.readers.xml_stream import Element
 
 _FIRST_EXACT_FORMAT = 4.2

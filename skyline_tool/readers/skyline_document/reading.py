@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from skyline_tool.chemistry.modifications import LIGHT
 from skyline_tool.chemistry.peptidoform import Peptidoform
 from skyline_tool.messages import InputError, warn
 from skyline_tool.readers.locators import Level, Locator, Siblings, charge_indicator
@@ -26,7 +27,7 @@ from skyline_tool.readers.skyline_document.transitions import (
     read_peaks,
     read_transitions,
 )
-from skyline_tool.readers.targets import LIGHT, WHOLE_PRECURSOR, Targets
+from skyline_tool.readers.targets import WHOLE_PRECURSOR, Targets
 from skyline_tool.readers.text import display_name
 from skyline_tool.readers.xml_stream import Element, elements_of
 
