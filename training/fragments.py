@@ -49,7 +49,7 @@ SOURCES = (
 )
 VALIDATION = ("pepnet_examples", "cell_lines_velos")
 EMBEDDING, WIDTH, DILATIONS, BOND, MAX_CHARGE = 32, 128, [1, 2, 4, 1, 2], 160, 6
-STEPS, RATE, GROUPS, DECAY = 2000, 0.004, 2, 0.1
+STEPS, RATE, GROUPS, DECAY = 4000, 0.004, 2, 0.1
 
 
 class Network(Trunk):
