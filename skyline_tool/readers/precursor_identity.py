@@ -42,6 +42,11 @@ def identify_precursors(
     is_free = (table[[*light_columns, *labelled_columns]] == "").all(axis=1)
     is_bare = is_free & (found["peptide"] == found["sequence"]) & (found["problem"] == "")
     found.loc[is_bare, "peptide"] = apply_fixed_mods(found.loc[is_bare, "sequence"], fixed_mods)
+    # A label changes no chemistry, so `ACDK[+8]` must stay the partner of a bare `ACDK`.
+    for row in found.index[is_free & ~is_bare & (found["problem"] == "")]:
+        form = parse_peptide(str(found.at[row, "peptide"]))
+        if not form.unlabelled().modifications:
+            found.at[row, "peptide"], is_bare[row] = str(form.with_fixed(fixed_mods)), True
     result = table.assign(
         text=found["text"],
         sequence=found["sequence"],

@@ -97,6 +97,12 @@ def test_skylines_modified_sequence_gets_no_fixed_modification(write):
     assert found.precursors.peptide.tolist() == ["ACDEFGK"]
 
 
+def test_a_labelled_peptide_pairs_with_its_bare_form(write):
+    found = read_targets(write("t.txt", "ACDEFGK\nACDEFGK[+8]\n"), FIXED).precursors
+    assert found.peptide.tolist() == ["AC[UNIMOD:4]DEFGK"] * 2
+    assert found.labelled[1] == "AC[UNIMOD:4]DEFGK[UNIMOD:259]"
+
+
 def test_molecules_decoys_standards_and_locators(write):
     path = write(
         "r.csv",
