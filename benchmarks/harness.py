@@ -14,6 +14,14 @@ SKYPICK = (sys.executable, "-m", "skyline_tool")
 _ONE_THREAD = dict.fromkeys(
     ["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "RAYON_NUM_THREADS"], "1"
 )
+# Put before a peer's code: its libraries try to download vocabularies before they use their own.
+OFFLINE = """
+import sys
+def refuse(event, _):
+    if event in ("socket.getaddrinfo", "socket.connect"):
+        raise OSError("the benchmark runs offline")
+sys.addaudithook(refuse)
+"""
 # A process inherits its parent's peak memory, so the command is started by a small one.
 _LAUNCHER = """
 import os, sys, time

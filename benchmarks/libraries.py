@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from benchmarks.harness import SKYPICK, Row, measure, print_table
+from benchmarks.harness import OFFLINE, SKYPICK, Row, measure, print_table
 from exporters.blib import open_blib
 from skyline_tool.chemistry.batch import PeptideBatch
 from skyline_tool.chemistry.fragments import fragment_mz
@@ -85,7 +85,7 @@ def _reading(scratch: Path) -> Iterator[Row]:
         yield read(f"Read {SPECTRA:,} simulated spectra, {suffix}", scratch / f"library{suffix}")
     peer = None
     if importlib.util.find_spec("mzspeclib"):
-        peer = measure(sys.executable, "-c", _READ_WITH_PEER, scratch / "library.msp")
+        peer = measure(sys.executable, "-c", OFFLINE + _READ_WITH_PEER, scratch / "library.msp")
     yield Row(f"Read {SPECTRA:,} simulated spectra, .msp", "mzspeclib", peer, "parses only")
     with (scratch / "large.msp").open("wb") as large:
         for _ in range(_MSP_COPIES):

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.harness import Row, measure, peer_python, print_table
+from benchmarks.harness import OFFLINE, Row, measure, peer_python, print_table
 from skyline_tool.chemistry.batch import apply_fixed_mods
 from skyline_tool.chemistry.modifications import parse_fixed_mods
 
@@ -56,7 +56,7 @@ def write_peptides(path: Path, count: int) -> Path:
 def _row(job: str, program: str, python: Path | str | None, code: str, peptides: Path) -> Row:
     if python is None:
         return Row(job, program, None)
-    cost = measure(python, "-c", code + _TIMED, peptides)
+    cost = measure(python, "-c", OFFLINE + code + _TIMED, peptides)
     return Row(job, program, cost, cost.output.splitlines()[-1])
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from benchmarks.harness import DATA, SKYPICK, Cost, Row, measure, peer_python, print_table
+from benchmarks.harness import DATA, OFFLINE, SKYPICK, Cost, Row, measure, peer_python, print_table
 from benchmarks.rescoring_simulation import Scenario, simulate
 from skyline_tool.chemistry.elements import PROTON
 from skyline_tool.readers.psms.registry import read_search
@@ -18,15 +18,7 @@ RUNS = (
     ("qe_hcd", "QEPlus2_10212016_40_F5.nonspecific", 0.02),
 )
 LARGE_RUN = Scenario(spectra=100_000, noise_peaks=180)
-# Its libraries try to download vocabularies before they turn to their own copies.
-_PEER_OFFLINE = """
-import runpy, sys
-def refuse(event, _):
-    if event in ("socket.getaddrinfo", "socket.connect"):
-        raise OSError("the benchmark runs offline")
-sys.addaudithook(refuse)
-runpy.run_module("ms2rescore", run_name="__main__")
-"""
+_PEER = OFFLINE + "import runpy; runpy.run_module('ms2rescore', run_name='__main__')"
 
 
 def run(scratch: Path) -> Iterator[Row]:
@@ -82,7 +74,7 @@ def _ms2rescore(psms: Path, mgf: Path, tolerance: float, scratch: Path) -> Cost 
     }
     path = scratch / "peer.json"
     path.write_text(json.dumps({"ms2rescore": settings}), encoding="utf-8")
-    return measure(python, "-c", _PEER_OFFLINE, "--disable-update-check", "-c", path)
+    return measure(python, "-c", _PEER, "--disable-update-check", "-c", path)
 
 
 if __name__ == "__main__":
