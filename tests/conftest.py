@@ -18,7 +18,8 @@ ROOT = Path(__file__).parent.parent
 
 def _stay_on_this_machine(event, arguments):
     """Reference libraries would otherwise try to download their vocabularies."""
-    if event == "socket.getaddrinfo" and arguments[0] not in (None, "127.0.0.1", "localhost"):
+    local = (None, "127.0.0.1", "localhost", "0.0.0.0")  # Waitress parses its unused default.
+    if event == "socket.getaddrinfo" and arguments[0] not in local:
         raise OSError("the tests run offline")
 
 

@@ -41,6 +41,8 @@ def run(arguments: Sequence[str]) -> int:
 
 
 def main() -> None:
+    # Our matrices are too small to gain from threads, whose number would change the last digits.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Skyline decodes our output as UTF-8, whatever the Windows code page.
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):

@@ -79,3 +79,18 @@ def test_inputs_and_strangers_are_never_replaced(tmp_path):
 def test_formulas_stay_text_and_numbers_stay_numbers(tmp_path):
     write_table(pd.DataFrame({"name": ["=1+1", "A"], "x": [-1.26, 2]}), tmp_path / "t", {"x": 1})
     assert (tmp_path / "t").read_text() == "name,x\n'=1+1,-1.3\nA,2.0\n"
+
+
+def test_a_table_is_what_pandas_would_write(tmp_path):
+    table = pd.DataFrame(
+        {
+            "text, quoted": ['say "a,b"', "two\nlines", "é", None],
+            "number": [1e-7, 2.5, float("nan"), 1e20],
+            "single": pd.Series([0.1, 0.7, None, 3], dtype="float32"),
+            "whole": pd.Series([1, None, -3, 1], dtype="Int64"),
+            "flag": [True, False, True, True],
+        }
+    )
+    write_table(table[:1], tmp_path / "t")
+    write_table(table[1:], tmp_path / "t", append=True)
+    assert (tmp_path / "t").read_bytes() == table.to_csv(index=False, lineterminator="\n").encode()
