@@ -36,7 +36,8 @@ def write_table(
 
 def _cells(column: "pd.Series[Any]") -> list[str]:
     """Each distinct value is spelled once. A missing one is empty."""
-    codes, distinct = pd.factorize(column)
+    # Adding 0 turns the -0.0 that rounding leaves into 0.0.
+    codes, distinct = pd.factorize(column + 0 if column.dtype.kind == "f" else column)
     values = list(distinct.to_numpy()) if column.dtype == np.float32 else distinct.tolist()
     texts = list(map(str, values))
     if not (pd.api.types.is_numeric_dtype(column) or "".join(texts).isalnum()):

@@ -48,7 +48,7 @@ def plain(value: Any) -> Any:
 
 def _cell(value: object) -> str:
     if isinstance(value, float):
-        return "" if np.isnan(value) else f"{round(value, 4):,}".removesuffix(".0")
+        return "" if np.isnan(value) else str(round(value, 4)).removesuffix(".0")
     return "" if value is None or value is pd.NA else str(value)
 
 

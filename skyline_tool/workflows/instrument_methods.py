@@ -84,9 +84,11 @@ def method_notes(instruments: Sequence[Instrument], assay: Assay) -> list[str]:
         steps = [instrument.advice] if instrument.advice and scheduled else []
         if instrument.single_window and scheduled:
             width = assay.precursors["window"].max()
+            wanted = assay.summary["peak_width_seconds"] / assay.settings.points_per_peak
+            cycle = max(wanted, assay.summary["cycle_seconds"])
             steps.append(
                 f"The list holds no window: type {width * 60:g} s ({width:g} min) into the method "
-                f"as the full detection window, and {assay.summary['cycle_seconds']:.2f} s as the "
+                f"as the full detection window, and {cycle:.2f} s as the "
                 "cycle or target scan time."
             )
         dwells = {c.condition for c in instrument.columns if c.field == "dwell"}
