@@ -20,6 +20,7 @@ from skyline_tool.design.transitions import for_each_form
 from skyline_tool.design.windows import WINDOW_COLUMNS, assign_windows
 from skyline_tool.messages import some, warn
 
+_FEW_POINTS = 6
 _FROM_PEPTIDE = ["protein", "peptide", "sequence", "charge", "rt", *WINDOW_COLUMNS, "standard"]
 _FROM_PEPTIDE += ["ion_mobility", "collision_energy", "declustering_potential"]
 _ELEMENT = ["protein", "peptide", "locator", "precursor_locator", "explicit_rt", "explicit_window"]
@@ -70,7 +71,7 @@ def assemble(
         elements=sources.precursors.loc[sources.precursors["locator"] != "", _ELEMENT],
         calibration=shortlist.calibration.points if shortlist.calibration else points,
         summary=_counts(peptides, sources, forms, transitions)
-        | _load_summary(chosen, load, acquisition)
+        | _load_summary(chosen, load, acquisition, settings)
         | _comparison(schedule, settings),
         settings=settings,
         inputs=(),
@@ -98,7 +99,9 @@ def _counts(
     }
 
 
-def _load_summary(chosen: pd.DataFrame, load: Load, acquisition: Acquisition) -> dict[str, Any]:
+def _load_summary(
+    chosen: pd.DataFrame, load: Load, acquisition: Acquisition, settings: Settings
+) -> dict[str, Any]:
     def peak(weight: "pd.Series[Any]") -> float:
         injections = (
             chosen[(chosen["injection"] == number) | (chosen["standard"] != "")]
@@ -109,6 +112,11 @@ def _load_summary(chosen: pd.DataFrame, load: Load, acquisition: Acquisition) ->
         )
 
     cycle_seconds = float(peak(load.milliseconds)) / 1000
+    if load.peak_seconds / cycle_seconds < min(_FEW_POINTS, settings.points_per_peak) - 1e-6:
+        warn(
+            f"A cycle of {cycle_seconds:.1f} s gives too few points across a peak to quantify it. "
+            "Lower --max-concurrent, or give your method's --scan-time and --peak-width."
+        )
     widths = chosen["window"].dropna()
     return {
         "load_unit": acquisition.unit,

@@ -151,6 +151,12 @@ def test_the_limit_follows_from_peak_width_points_and_scan_time(design, table):
     assert {row[5] for row in output.rows()[1:]} == {""}
 
 
+def test_a_limit_that_leaves_few_points_per_peak_is_warned_of(design, table):
+    options = [table, "--unscheduled", "--scan-time", 200, "--max-concurrent"]
+    assert "A cycle of 7.2 s gives too few points" in design(*options, 40).err
+    assert "too few points" not in design(*options, 25).err
+
+
 def test_dwell_by_abundance_is_honoured_by_the_cycle_time(design, write, tmp_path):
     table = timed_table(tmp_path / "t.csv", proteins=4, each=1, rt=5.0)
     amounts = write("amounts.tsv", "protein\tppm\nP0\t1\nP1\t100\nP2\t10000\n")
