@@ -56,6 +56,7 @@ def running(
             lifetime.stopping.set()
             server.task_dispatcher.shutdown()
             server.close()
+            space.stop_jobs()
 
 
 def serve(inputs: Sequence[Path], connection: str | None, open_browser: bool) -> None:

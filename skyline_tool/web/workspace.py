@@ -19,6 +19,7 @@ from skyline_tool.web.jobs import Job
 from skyline_tool.workflows.designing import Designer, Prepared
 from skyline_tool.workflows.skyline_session import SkylineSession
 
+_SECONDS_TO_STOP = 30
 _OPTION_OF_FLAG = {flag_of(name): name for name in Settings.model_fields}
 _WINDOWS_DEVICES = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\.|$)", re.IGNORECASE)
 
@@ -38,6 +39,7 @@ class Workspace:
         self.designed: Designed | None = None
         self._files: dict[str, Path] = {}
         self._jobs: dict[str, tuple[str, Job]] = {}
+        self._unfinished: list[Job] = []
 
     def new_folder(self) -> Path:
         folder = self.folder / secrets.token_hex(8)
@@ -87,8 +89,16 @@ class Workspace:
     def start(self, kind: str, work: Callable[[], dict[str, Any]]) -> dict[str, str]:
         """Run a job. It takes the place of the last one of its kind."""
         self.cancel(kind)
-        self._jobs[kind] = secrets.token_hex(8), Job(work, self.tidy)
-        return {"job": self._jobs[kind][0]}
+        job_id, job = self._jobs[kind] = secrets.token_hex(8), Job(work, self.tidy)
+        self._unfinished = [*(other for other in self._unfinished if other.is_running), job]
+        return {"job": job_id}
+
+    def stop_jobs(self) -> None:
+        """Python crashes if it exits while a thread is inside the solver."""
+        for job in self._unfinished:
+            job.cancel()
+        for job in self._unfinished:
+            job.state(_SECONDS_TO_STOP)
 
     def cancel(self, kind: str) -> None:
         if kind in self._jobs:

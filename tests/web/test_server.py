@@ -106,6 +106,23 @@ def test_a_job_stops_at_its_next_report_of_progress():
     assert job.state(30) == {"state": "cancelled"}
 
 
+def test_stopping_waits_for_replaced_jobs_too(tmp_path):
+    space, ended = Workspace(tmp_path, None), []
+
+    def work():
+        try:
+            while True:
+                time.sleep(0.2)
+                progress("Solving", 0, 1)
+        finally:
+            ended.append(True)
+
+    space.start("design", work)
+    space.start("design", work)
+    space.stop_jobs()
+    assert ended == [True, True]
+
+
 def test_started_by_skyline_it_exits_once_the_page_is_closed():
     command = [sys.executable, "-m", "skyline_tool", "serve", "--no-browser"]
     command += ["--skyline", str(uuid.uuid4())]

@@ -48,7 +48,7 @@ async function show({ result, warnings }, request) {
   if (outlook && request === latest) plot($("#plot-outlook"), outlook.result.figure);
 }
 
-const designSoon = debounced(design, 200);
+const designSoon = debounced(design, 150);
 
 function edited() {
   if (JSON.stringify(valuesOf(form)) === designedFor) return;

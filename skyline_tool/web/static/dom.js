@@ -29,9 +29,15 @@ export function showResult(form, headline, warnings) {
   for (const part of $$(".result", form)) part.hidden = false;
 }
 
+const drawn = new WeakMap();
+
 export function plot(holder, { data, layout }) {
+  // Drawing is the slow part of an update, and most changes leave the calibration as it was.
+  const content = JSON.stringify([data, layout]);
+  if (holder.data && drawn.get(holder) === content) return;
+  drawn.set(holder, content);
   const sized = { ...layout, height: undefined, autosize: true };
-  return Plotly.react(holder, data, sized, { displayModeBar: false, responsive: true });
+  Plotly.react(holder, data, sized, { displayModeBar: false, responsive: true });
 }
 
 export function debounced(action, milliseconds) {
