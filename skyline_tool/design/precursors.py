@@ -25,6 +25,12 @@ def usable_precursors(table: pd.DataFrame, sources: Sources) -> pd.DataFrame:
     return given.merge(table[KEY].reset_index(names="row"), on=KEY)
 
 
+def precursors_at_chosen_charge(table: pd.DataFrame, sources: Sources) -> pd.DataFrame:
+    """The usable precursors that have their peptide's charge, or state none."""
+    given = usable_precursors(table, sources)
+    return given[(given["charge"] == 0) | (given["charge"] == table["charge"][given["row"]].values)]
+
+
 def choose_charges(table: pd.DataFrame, sources: Sources, settings: Settings) -> pd.DataFrame:
     """The input's strongest charge, else a library's best, else the predicted one."""
     usable = table[table["reason"] == ""]
@@ -99,10 +105,7 @@ def _allowed(options: pd.DataFrame, usable: pd.DataFrame, settings: Settings) ->
 
 def labelled_forms(table: pd.DataFrame, sources: Sources, settings: Settings) -> pd.DataFrame:
     """What is measured of each peptide: `row, label, labelled, mz`, the light form first."""
-    given = usable_precursors(table, sources)
-    given = given[
-        (given["charge"] == 0) | (given["charge"] == table["charge"][given["row"]].values)
-    ]
+    given = precursors_at_chosen_charge(table, sources)
     columns = ["row", "label", "labelled", "peptide"]
     plain = table[~table.index.isin(given["row"])].reset_index(names="row")
     parts = [given[columns], plain.assign(label=LIGHT, labelled=plain["peptide"])[columns]]

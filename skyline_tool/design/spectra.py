@@ -6,7 +6,7 @@ import pandas as pd
 from skyline_tool.arrays import rank_within
 from skyline_tool.chemistry.batch import Floats, PeptideBatch
 from skyline_tool.chemistry.fragments import fragment_mz
-from skyline_tool.design.precursors import usable_precursors
+from skyline_tool.design.precursors import precursors_at_chosen_charge
 from skyline_tool.design.sources import Sources
 from skyline_tool.messages import progress, some, warn
 
@@ -62,10 +62,7 @@ def own_transitions(table: pd.DataFrame, sources: Sources, spectra: pd.DataFrame
 
     Columns: those of `find_spectra`, with `loss` and `collision_energy`.
     """
-    owners = usable_precursors(table, sources)
-    owners = owners[
-        owners["charge"].isin([0]) | (owners["charge"] == table["charge"][owners["row"]].values)
-    ]
+    owners = precursors_at_chosen_charge(table, sources)
     owners["labelled"] = owners["labelled"].mask(owners["labelled"] == "", owners["peptide"])
     owners = owners.set_index("precursor")
     given = sources.transitions

@@ -8,7 +8,7 @@ import pandas as pd
 from skyline_tool.chemistry.batch import bare_sequences
 from skyline_tool.chemistry.digestion import digest
 from skyline_tool.chemistry.enzymes import ENZYMES
-from skyline_tool.chemistry.modifications import parse_fixed_mods
+from skyline_tool.chemistry.modifications import HEAVY, LIGHT, parse_fixed_mods
 from skyline_tool.chemistry.spellings import parse_peptide
 from skyline_tool.design.candidates import members
 from skyline_tool.design.proteome import NameIndex, Proteome, name_unknown
@@ -157,7 +157,7 @@ def _kit(name: str) -> Targets:
             str(form.unlabelled()),
             form.sequence,
             str(form),
-            "heavy" if form.modifications else "light",
+            HEAVY if form.modifications else LIGHT,
         )
         for kit, form in forms
     ]
