@@ -122,5 +122,9 @@ def apply_fixed_mods(sequences: Iterable[str], fixed: FixedMods) -> list[str]:
     texts = as_list(sequences)
     if not texts or any(site.islower() for site, _ in fixed):
         return [str(Peptidoform(text).with_fixed(fixed)) for text in texts]
-    tags = {ord(site): f"{site}[{modification.tag}]" for site, modification in fixed}
-    return "\n".join(texts).translate(tags).split("\n")
+    text = "\n".join(texts)
+    for site, _ in fixed:  # In two steps, as a tag has capital letters too.
+        text = text.replace(site, f"{site}[]")
+    for site, modification in fixed:
+        text = text.replace(f"{site}[]", f"{site}[{modification.tag}]")
+    return text.split("\n")

@@ -1,7 +1,6 @@
 """Arrays kept between runs. The cache only saves time, so no fault in it is ever an error."""
 
 import hashlib
-import io
 import os
 import tempfile
 import zipfile
@@ -9,7 +8,7 @@ from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
 from tokenize import TokenError
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,15 +19,20 @@ from skyline_tool.workflows.user_folders import cache_folder
 
 Arrays = Mapping[str, NDArray[Any]]
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+_HASHED_AT_ONCE = 8 << 20
+"""Bytes. In a thread, each piece waits its turn for Python's lock."""
 _KEPT_OF_A_KIND = 12
 # What zipfile and NumPy raise on damaged bytes.
 _DAMAGE = (OSError, EOFError, ValueError, RuntimeError, SyntaxError, TokenError, MemoryError)
 
 
 def checksum(path: Path) -> str:
+    digest = hashlib.sha256()
     with open_raw(path) as stream:
-        return hashlib.file_digest(cast(io.BufferedReader, stream), "sha256").hexdigest()
+        while piece := stream.read(_HASHED_AT_ONCE):
+            digest.update(piece)
+    return digest.hexdigest()
 
 
 class CacheEntry:

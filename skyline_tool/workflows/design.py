@@ -12,6 +12,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from skyline_tool import __version__
+from skyline_tool.cores import meanwhile
 from skyline_tool.design.acquisition import Acquisition
 from skyline_tool.design.assay import Assay
 from skyline_tool.design.assembly import assemble
@@ -44,6 +45,8 @@ from skyline_tool.workflows.outputs.method_notes import method_notes
 from skyline_tool.workflows.settings_files import files_named
 
 SUMMARY_FORMAT_VERSION = 1
+_WORTH_CACHING = 1000
+"""Newly predicted background peptides."""
 _Result = TypeVar("_Result")
 
 
@@ -79,6 +82,8 @@ class Designer:
             instruments = chosen_instruments(settings)
             self._forget_if_changed(inputs, settings)
             sources = self._once("sources", lambda: read_sources(inputs, settings, self._document))
+            files = (*inputs, *files_named(settings), *background_files(settings))
+            checksums = self._once(files, lambda: meanwhile(partial(_checksums, files)))
             acquisition = acquisition_of(instruments, settings, sources.document)
             shortlist = self._shortlist(sources, acquisition, settings)
             last = self.prepared
@@ -92,12 +97,7 @@ class Designer:
         summary |= {"method_notes": notes, "warnings": warnings}
         summary["versions"] = {"skypick": __version__}
         summary["versions"] |= {name: version(name) for name in ("numpy", "pandas", "highspy")}
-        files = dict.fromkeys([*inputs, *files_named(settings), *background_files(settings)])
-        summary["sha256"] = {
-            str(path): self._once(path, partial(checksum, path))
-            for path in files
-            if not path.is_dir()
-        }
+        summary["sha256"] = checksums()
         return replace(assay, summary=summary, inputs=tuple(inputs))
 
     def _shortlist(
@@ -141,6 +141,10 @@ class Designer:
         return result
 
 
+def _checksums(paths: Iterable[Path]) -> dict[str, str]:
+    return {str(path): checksum(path) for path in dict.fromkeys(paths) if not path.is_dir()}
+
+
 def _compared(assay: Assay, revision: Revision) -> Assay:
     assay = replace(assay, failed=revision.failures)
     if (changes := list_changes(assay, revision)) is None:
@@ -162,13 +166,11 @@ def _background(sources: Sources, settings: Settings) -> Iterator[Background | N
     if sources.proteome is None or not settings.interference:
         yield None
         return
-    background = Background(sources.proteome, settings)
     cached = CacheEntry(
         "background", settings.enzyme, settings.fixed_mods, sources.proteome.fingerprint
     )
-    if stored := cached.load():
-        background.known_irt[:] = stored["irt"]
-    unknown = np.isnan(background.known_irt).sum()
+    background = Background(sources.proteome, settings, cached.load())
+    unknown = np.isnan(background.arrays["irt"]).sum()
     yield background
-    if unknown - np.isnan(background.known_irt).sum() > 1000:
-        cached.store({"irt": background.known_irt})
+    if unknown - np.isnan(background.arrays["irt"]).sum() > _WORTH_CACHING:
+        cached.store(background.arrays)

@@ -1,16 +1,19 @@
 """The peptides of the background proteome, as the instrument would meet them."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from skyline_tool.chemistry.batch import Floats, Ints, apply_fixed_mods
 from skyline_tool.chemistry.digestion import PROTEIN_END
 from skyline_tool.chemistry.elements import PROTON, WATER
-from skyline_tool.chemistry.enzymes import ENZYMES
+from skyline_tool.chemistry.enzymes import ENZYMES, Enzyme
 from skyline_tool.chemistry.modifications import C_TERMINUS, N_TERMINUS, parse_fixed_mods
 from skyline_tool.chemistry.residues import RESIDUE_MASS
+from skyline_tool.cores import in_parallel
 from skyline_tool.design.settings import Settings
 from skyline_tool.messages import silenced
 from skyline_tool.models.retention import load_quick_retention_model
@@ -19,6 +22,8 @@ from skyline_tool.proteins.proteome import Proteome
 _SHORTEST, _LONGEST = 7, 30
 _TRIPLY_CHARGED_FROM = 18
 _UNUSABLE_MASS = 1e4
+_IS_BASIC = np.isin(np.arange(256), list(b"KRH")).astype(np.uint8)
+_PROTEINS_AT_ONCE = 500
 
 
 def quick_irt(peptides: list[str]) -> Floats:
@@ -35,46 +40,61 @@ class Background:
     Nothing is spelled out as text until it is needed, which keeps a whole proteome quick.
     """
 
-    def __init__(self, proteome: Proteome, settings: Settings) -> None:
+    def __init__(
+        self,
+        proteome: Proteome,
+        settings: Settings,
+        arrays: Mapping[str, NDArray[Any]] | None = None,
+    ) -> None:
         self._proteome = proteome
         self._fixed = parse_fixed_mods(settings.fixed_mods)
         shift = {site: modification.mass for site, modification in self._fixed}
-        mass_of = np.full(256, _UNUSABLE_MASS)
+        self._mass_of = np.full(256, _UNUSABLE_MASS)
         for letter, mass in RESIDUE_MASS.items():
-            mass_of[ord(letter)] = mass + shift.get(letter, 0)
-        letters = proteome.letters
-        self._running = mass_of[np.roll(letters, 1)]  # Entry i will sum the letters before i.
-        np.cumsum(self._running, out=self._running)
+            self._mass_of[ord(letter)] = mass + shift.get(letter, 0)
         self._y_offset = WATER + shift.get(C_TERMINUS, 0) + PROTON
+        self._ends_mass = WATER + shift.get(C_TERMINUS, 0) + shift.get(N_TERMINUS, 0)
+        self.arrays = arrays or self._digest(ENZYMES[settings.enzyme])
+        """Worth keeping between runs. `irt` is filled as peptides are asked for."""
+        self._start, self._length = self.arrays["start"], self.arrays["length"]
+        self.charge, self.mz = self.arrays["charge"], self.arrays["mz"]
 
-        is_gap = letters == ord(PROTEIN_END)
-        bounds = np.flatnonzero(ENZYMES[settings.enzyme].cuts(letters) | np.diff(is_gap)) + 1
-        start, end = bounds[:-1], bounds[1:]
-        mass = self._running[end] - self._running[start]
-        kept = (end - start >= _SHORTEST) & (end - start <= _LONGEST) & (mass < _UNUSABLE_MASS)
-        self._start, self._end = start[kept], end[kept]
-        basic = np.flatnonzero(
-            (letters == ord("K")) | (letters == ord("R")) | (letters == ord("H"))
-        )
-        basic_residues = np.searchsorted(basic, self._end) - np.searchsorted(basic, self._start)
-        self.charge: Ints = 2 + (
-            (basic_residues > 1) | (self._end - self._start >= _TRIPLY_CHARGED_FROM)
-        )
-        neutral = mass[kept] + self._y_offset - PROTON + shift.get(N_TERMINUS, 0)
-        self.mz: Floats = neutral / self.charge + PROTON
-        self.known_irt = np.full(len(self.mz), np.nan, dtype=np.float32)
-        """Filled as peptides are asked for. It is worth keeping between runs."""
+    def _digest(self, enzyme: Enzyme) -> dict[str, NDArray[Any]]:
+        letters = self._proteome.letters
+        edges = np.append(self._proteome.starts[::_PROTEINS_AT_ONCE] - 1, len(letters) - 1)
 
-    def y_ions(self, among: Ints) -> Iterator[tuple[Ints, Floats]]:
-        """Peptides and the m/z of their y3, then of their y4, and so on."""
-        for ordinal in range(3, _LONGEST):
-            among = among[self._end[among] - self._start[among] > ordinal]
-            end = self._end[among]
-            yield among, self._running[end] - self._running[end - ordinal] + self._y_offset
+        def of_stretch(number: int) -> dict[str, NDArray[Any]]:
+            own = letters[edges[number] : edges[number + 1] + 1]
+            bounds = np.flatnonzero(enzyme.cuts(own) | np.diff(own == ord(PROTEIN_END))) + 1
+            length, mass = np.diff(bounds), np.add.reduceat(self._mass_of.take(own), bounds)[:-1]
+            basic = np.add.reduceat(_IS_BASIC.take(own), bounds)[:-1]
+            charge = 2 + ((basic > 1) | (length >= _TRIPLY_CHARGED_FROM))
+            kept = (length >= _SHORTEST) & (length <= _LONGEST) & (mass < _UNUSABLE_MASS)
+            return {
+                "start": edges[number] + bounds[:-1][kept],
+                "length": length[kept].astype(np.uint8),
+                "charge": charge[kept].astype(np.uint8),
+                "mz": ((mass + self._ends_mass) / charge + PROTON)[kept],
+                "irt": np.full(kept.sum(), np.nan, dtype=np.float32),
+            }
+
+        parts = list(in_parallel(of_stretch, range(len(edges) - 1)))
+        return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+
+    def y_ions(self, among: Ints) -> Iterator[tuple[int, Ints, Floats]]:
+        """An ordinal from 3 up, the peptides that have that ion, and its m/z in each."""
+        among = among[np.argsort(self._length[among], kind="stable")]
+        length = self._length[among]
+        end, mz = self._start[among] + length, np.full(len(among), self._y_offset)
+        for ordinal in range(1, int(length.max(initial=0))):
+            first = np.searchsorted(length, ordinal, side="right")
+            mz[first:] += self._mass_of.take(self._proteome.letters.take(end[first:] - ordinal))
+            if ordinal >= 3:
+                yield ordinal, among[first:], mz[first:].copy()
 
     def sequences(self, peptides: Ints) -> list[str]:
-        spans = zip(self._start[peptides].tolist(), self._end[peptides].tolist(), strict=True)
-        return [self._proteome.text[start:end] for start, end in spans]
+        spans = zip(self._start[peptides].tolist(), self._length[peptides].tolist(), strict=True)
+        return [self._proteome.text[start : start + length] for start, length in spans]
 
     def peptides(self, peptides: Ints) -> list[str]:
         return apply_fixed_mods(self.sequences(peptides), self._fixed)
@@ -84,6 +104,7 @@ class Background:
         return self._proteome.table["protein"].take(rows)
 
     def irt(self, peptides: Ints) -> Floats:
-        if len(new := np.unique(peptides[np.isnan(self.known_irt[peptides])])):
-            self.known_irt[new] = quick_irt(self.peptides(new))
-        return self.known_irt[peptides].astype(np.float64)
+        known = self.arrays["irt"]
+        if len(new := np.unique(peptides[np.isnan(known[peptides])])):
+            known[new] = quick_irt(self.peptides(new))
+        return known[peptides].astype(np.float64)

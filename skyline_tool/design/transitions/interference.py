@@ -6,12 +6,13 @@ from numpy.typing import NDArray
 
 from skyline_tool.arrays import expand_ranges
 from skyline_tool.chemistry.batch import Floats, Ints
+from skyline_tool.cores import in_parallel
 from skyline_tool.design.acquisition import Acquisition
 from skyline_tool.design.candidates import scores
 from skyline_tool.design.sources import Sources
 from skyline_tool.design.transitions.background import Background, quick_irt
 from skyline_tool.design.transitions.spectra import ION, for_each_form, ion_names
-from skyline_tool.messages import silenced
+from skyline_tool.messages import progress, silenced
 from skyline_tool.models.mobility import calibrate_mobility, load_mobility_model
 
 COELUTING_MINUTES, COELUTING_IRT = 0.5, 4.0
@@ -22,7 +23,7 @@ _LEAST_WEIGHT = 0.1
 """A peptide under this share of the target's abundance does no harm."""
 _LEAST_INTENSITY = 0.05
 _TRANSITION_PENALTY, _PRECURSOR_PENALTY = 0.4, 0.1
-_CHUNK = 500_000
+_PEAKS_AT_ONCE, _BACKGROUND_AT_ONCE = 200_000, 30_000
 _STRIPE = 1e5
 _CELLS = 4_000_037
 
@@ -65,6 +66,8 @@ class Interference:
     def __init__(
         self, table: pd.DataFrame, forms: pd.DataFrame, sources: Sources, acquisition: Acquisition
     ) -> None:
+        predicted = table.loc[table["irt"].notna(), ["peptide", "irt"]].drop_duplicates("peptide")
+        self._candidates_irt = predicted["irt"].round(1).set_axis(predicted["peptide"])
         table = table[table["shortlisted"]]
         self._table, self._forms, self._sources = table, forms, sources
         self._acquisition = acquisition
@@ -92,12 +95,20 @@ class Interference:
             self._acquisition.fragment_tolerance,
         )
         strong = spectra.loc[spectra["intensity"] >= _LEAST_INTENSITY, ION]
-        victims, clashes = ions[["target", "row"]], []
-        for first in range(0, len(strong), _CHUNK):
-            peaks = for_each_form(self._forms, strong.iloc[first : first + _CHUNK])
-            precursor_mz = self._forms["mz"].to_numpy()[peaks["precursor"]]
-            peak, ion = plane.near(precursor_mz, peaks["mz"].to_numpy())
-            clashes.append(self._among_targets(victims.take(ion), peaks["row"].to_numpy()[peak]))
+        victims, precursor_mz = ions[["target", "row"]], self._forms["mz"].to_numpy()
+
+        def shared_peaks(peaks: pd.DataFrame) -> tuple[Ints, Ints]:
+            peak, ion = plane.near(precursor_mz[peaks["precursor"]], peaks["mz"].to_numpy())
+            return ion, peaks["row"].to_numpy()[peak]
+
+        pieces = (
+            for_each_form(self._forms, strong.iloc[first : first + _PEAKS_AT_ONCE])
+            for first in range(0, len(strong), _PEAKS_AT_ONCE)
+        )
+        clashes = [
+            self._among_targets(victims.take(ion), other)
+            for ion, other in in_parallel(shared_peaks, pieces)
+        ]
         if background is not None:
             clashes.append(self._in_background(ions, plane, background))
         return self._worst(pd.concat(clashes, ignore_index=True), offered.index)
@@ -134,11 +145,24 @@ class Interference:
         )
         rows = ions["row"].to_numpy()
         own_irt, pairs = self._own_irt(self._table.index)[rows].to_numpy(), []
-        for peptides, mz in others.y_ions(isolated):
-            query, ion = plane.near(others.mz[peptides], mz)
-            apart = np.abs(others.irt(peptides[query]) - own_irt[ion])
-            pairs.append(np.stack([ion, peptides[query]])[:, apart.round(1) <= COELUTING_IRT])
-        ion, other = np.concatenate(pairs, axis=1)
+
+        def sharing_ions(peptides: Ints) -> Ints:
+            """Three rows: the y ion's ordinal, its peptide, and the target's ion."""
+            found = [np.empty((3, 0), np.int64)]
+            for ordinal, owners, mz in others.y_ions(peptides):
+                query, ion = plane.near(others.mz[owners], mz)
+                found.append(np.stack([np.full(len(ion), ordinal), owners[query], ion]))
+            return np.hstack(found)
+
+        pieces = np.array_split(isolated, len(isolated) // _BACKGROUND_AT_ONCE + 1)
+        for done, found in enumerate(in_parallel(sharing_ions, pieces)):
+            progress("Checking interference", done, len(pieces))
+            apart = np.abs(self._irt_of(found[1], others) - own_irt[found[2]])
+            pairs.append(found[:, apart.round(1) <= COELUTING_IRT])
+        progress("Checking interference", len(pieces), len(pieces))
+        ordinal, other, ion = np.hstack(pairs)
+        order = np.lexsort((other, ordinal))
+        other, ion = other[order], ion[order]
         if self._acquisition.needs_mobility and len(ion):
             alike = self._drift_together(rows[ion], other, others)
             ion, other = ion[alike], other[alike]
@@ -153,6 +177,13 @@ class Interference:
         return clashes.assign(
             culprit=sequences[which[foreign]], protein=proteins[which[foreign]], serious=False
         )
+
+    def _irt_of(self, peptides: Ints, others: Background) -> Floats:
+        """Those that are candidates too have a prediction already, and from the better model."""
+        distinct, which = np.unique(peptides, return_inverse=True)
+        irt = self._candidates_irt.reindex(others.peptides(distinct)).to_numpy(copy=True)
+        irt[np.isnan(irt)] = others.irt(distinct[np.isnan(irt)])
+        return irt[which]
 
     def _drift_together(self, rows: Ints, other: Ints, others: Background) -> NDArray[np.bool_]:
         """Both sides are predicted, so that the instrument's offset cancels."""

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from skyline_tool.chemistry.batch import Floats, Ints, PeptideBatch, as_list
 from skyline_tool.chemistry.fragments import fragment_mz
+from skyline_tool.cores import in_parallel
 from skyline_tool.models.files import SHIPPED, ModelFile, open_model
 from skyline_tool.models.fragments.spectra import (
     IONS,
@@ -71,9 +72,12 @@ class FragmentModel:
 
     def _bonds(self, tokens: Tokens, charges: Ints) -> Iterator[tuple[Ints, Singles]]:
         trunk = Trunk(self.weights, self._dilations, tokens)
-        for rows in equal_length_groups(tokens.batch.lengths, GROUP_RESIDUES):
+
+        def of_group(rows: Ints) -> tuple[Ints, Singles]:
             states = trunk.states(rows, self.weights["charges"][charges[rows] - 1])
-            yield tokens.residues(rows), self.weights.rectified("bond", states)
+            return tokens.residues(rows), self.weights.rectified("bond", states)
+
+        return in_parallel(of_group, equal_length_groups(tokens.batch.lengths, GROUP_RESIDUES))
 
     def _intensities(self, tokens: Tokens, charges: Ints) -> Floats:
         logits = np.empty((len(tokens.batch.codes), len(IONS)))

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from skyline_tool.cores import in_parallel
 from skyline_tool.models.network.tokens import Singles, Tokens, equal_length_groups
 from skyline_tool.models.network.trunk import GROUP_RESIDUES, Trunk, Weights
 
@@ -25,13 +26,16 @@ class PooledNetwork:
         trunk = Trunk(self._weights, self._dilations, tokens)
         groups = list(equal_length_groups(tokens.batch.lengths, GROUP_RESIDUES))
         features = np.empty((len(tokens.batch), self.width), np.float32)
-        for start in range(0, len(groups), _GROUPS_PER_DENSE):
+
+        def fill(start: int) -> None:
             several = groups[start : start + _GROUPS_PER_DENSE]
             pooled = [
                 self._pooled(trunk.states(rows, None if conditions is None else conditions[rows]))
                 for rows in several
             ]
             features[np.concatenate(several)] = self._through_dense(np.vstack(pooled))
+
+        list(in_parallel(fill, range(0, len(groups), _GROUPS_PER_DENSE)))
         return features
 
     def _pooled(self, states: Singles) -> Singles:

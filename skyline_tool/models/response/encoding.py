@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from skyline_tool.chemistry.batch import Floats, PeptideBatch, as_list
 from skyline_tool.chemistry.digestion import FLANK_LENGTH, PROTEIN_END
 from skyline_tool.chemistry.residues import ALPHABET, CODE_OF_BYTE, OTHER
+from skyline_tool.cores import in_parallel
 from skyline_tool.messages import progress
 
 Codes = NDArray[np.uint8]
@@ -70,9 +71,11 @@ def by_chunk(
     table: pd.DataFrame, score: Callable[[pd.DataFrame], NDArray[np.floating]], *columns: int
 ) -> Floats:
     scores = np.empty((len(table), *columns))
-    for start in range(0, len(table), _CHUNK_ROWS):
+    starts = range(0, len(table), _CHUNK_ROWS)
+    chunks = (table.iloc[start : start + _CHUNK_ROWS] for start in starts)
+    for start, scored in zip(starts, in_parallel(score, chunks), strict=True):
         progress("Scoring peptides", start, len(table))
-        scores[start : start + _CHUNK_ROWS] = score(table.iloc[start : start + _CHUNK_ROWS])
+        scores[start : start + _CHUNK_ROWS] = scored
     progress("Scoring peptides", len(table), len(table))
     return scores
 

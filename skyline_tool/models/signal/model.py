@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from skyline_tool.chemistry.batch import as_list
 from skyline_tool.chemistry.residues import CODE_OF_BYTE, OTHER
+from skyline_tool.cores import in_parallel
 from skyline_tool.models.files import SHIPPED, ModelFile, open_model
 
 Matrix = NDArray[np.float32]
@@ -44,11 +45,9 @@ class SignalModel:
         return lengths
 
     def _in_chunks(self, codes: NDArray[np.uint8], network: int) -> Matrix:
-        found = np.empty((len(codes), WINDOW + 1), dtype=np.float32)
-        for first in range(0, len(codes), _CHUNK_ROWS):
-            rows = slice(first, first + _CHUNK_ROWS)
-            found[rows] = self._probabilities(codes[rows], network)
-        return found
+        chunks = (codes[first : first + _CHUNK_ROWS] for first in range(0, len(codes), _CHUNK_ROWS))
+        found = in_parallel(lambda chunk: self._probabilities(chunk, network), chunks)
+        return np.concatenate([np.empty((0, WINDOW + 1), dtype=np.float32), *found])
 
     def _probabilities(self, codes: NDArray[np.uint8], network: int) -> Matrix:
         own = {name: array[network] for name, array in self.weights.items()}

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from skyline_tool.arrays import rank_within
 from skyline_tool.chemistry.batch import Floats, Ints
 from skyline_tool.design.scheduling.solver.problem import Bools, Problem
 
@@ -100,8 +101,4 @@ def value_of(problem: Problem, chosen: Bools) -> float:
 
 def best_within(group: Ints, score: Floats, count: int) -> Bools:
     """Marks the highest scores of each group."""
-    by_score = np.argsort(-score, kind="stable")
-    order = by_score[np.argsort(group[by_score], kind="stable")]
-    sorted_groups, best = group[order], np.zeros(len(group), dtype=np.bool_)
-    best[order] = np.arange(len(group)) - np.searchsorted(sorted_groups, sorted_groups) < count
-    return best
+    return rank_within(group, -score) < count
