@@ -1,5 +1,7 @@
 """Skypick's annotations, and the CSV that File > Import > Annotations and both pipes take."""
 
+import math
+import re
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -11,6 +13,7 @@ EXPLICIT_TIME = "property_ExplicitRetentionTime"
 EXPLICIT_WINDOW = "property_ExplicitRetentionTimeWindow"
 EXPLICIT_ENERGY = "property_ExplicitCollisionEnergy"
 _DECIMALS = 4
+_LINE_BREAKS = re.compile(r"[\r\n]+")
 
 
 @dataclass(frozen=True)
@@ -48,10 +51,13 @@ def as_cells(values: "pd.Series[Any]") -> "pd.Series[str]":
     """
     if pd.api.types.is_bool_dtype(values):
         return values.astype(str)
+    codes, distinct = pd.factorize(values)
     if pd.api.types.is_numeric_dtype(values):
-        numbers = values.astype(float).round(_DECIMALS) + 0.0
-        return numbers.map("{:.15g}".format).where(np.isfinite(numbers), "").astype(str)
-    return values.fillna("").astype(str).str.replace(r"[\r\n]+", " ", regex=True)
+        numbers = (distinct.to_numpy(dtype=float).round(_DECIMALS) + 0.0).tolist()
+        texts = [f"{one:.15g}" if math.isfinite(one) else "" for one in numbers]
+    else:
+        texts = [_LINE_BREAKS.sub(" ", str(one)) for one in distinct.tolist()]
+    return pd.Series(np.array([*texts, ""], dtype=object)[codes], values.index, dtype=str)
 
 
 def import_text(table: pd.DataFrame) -> str:

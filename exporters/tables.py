@@ -33,7 +33,8 @@ def _cells(column: "pd.Series[Any]") -> list[str]:
     """Each distinct value is spelt once, which is most of the time that `to_csv` would take."""
     codes, distinct = pd.factorize(column)
     if column.dtype.kind == "f":
-        texts = (distinct.to_numpy() + 0).astype(str).tolist()  # Rounding leaves -0.0.
+        numbers = distinct.to_numpy() + 0  # Rounding leaves -0.0.
+        texts = list(map(str, numbers.tolist() if numbers.dtype == float else numbers))
     else:
         texts = [_harmless(one) for one in distinct.tolist()]
     cells: list[str] = np.array([*texts, ""], dtype=object)[codes].tolist()

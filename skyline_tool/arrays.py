@@ -1,6 +1,4 @@
-"""Two array idioms that NumPy lacks."""
-
-from typing import Any
+"""Array idioms that NumPy lacks."""
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -17,7 +15,7 @@ def expand_ranges(first: ArrayLike, past: ArrayLike) -> tuple[NDArray[np.int64],
 def rank_within(group: ArrayLike, *keys: ArrayLike) -> NDArray[np.int64]:
     """Each item's place in its group, from 0, ascending by the first key and then the next."""
     groups = np.asarray(group)
-    order = _order(groups, [np.asarray(key) for key in keys])
+    order = order_within(groups, *keys)
     place = np.arange(len(groups))
     is_first = np.diff(groups[order], prepend=groups[order[:1]]) != 0
     rank = np.empty(len(groups), dtype=np.int64)
@@ -25,13 +23,14 @@ def rank_within(group: ArrayLike, *keys: ArrayLike) -> NDArray[np.int64]:
     return rank
 
 
-def _order(groups: NDArray[np.int64], keys: list[NDArray[Any]]) -> NDArray[np.intp]:
+def order_within(group: ArrayLike, *keys: ArrayLike) -> NDArray[np.intp]:
     """As `lexsort`, which sorts everything once a key. Complex numbers sort by two keys at once,
     and a merge sort has little to do where a group's items lie together, as they mostly do."""
-    while keys and keys[0].dtype == np.bool_:
-        groups = 2 * groups.astype(np.int64) + keys.pop(0)
-    if len(keys) != 1:
-        return np.lexsort([*reversed(keys), groups])
+    groups, left = np.asarray(group), [np.asarray(key) for key in keys]
+    while left and left[0].dtype == np.bool_:
+        groups = 2 * groups.astype(np.int64) + left.pop(0)
+    if len(left) != 1:
+        return np.lexsort([*reversed(left), groups])
     both = groups.astype(np.complex128)
-    both.imag = np.fmin(keys[0], np.inf)  # NaN would go behind every group.
+    both.imag = np.fmin(left[0], np.inf)  # NaN would go behind every group.
     return np.argsort(both, kind="stable")

@@ -127,4 +127,5 @@ def apply_fixed_mods(sequences: Iterable[str], fixed: FixedMods) -> list[str]:
         text = text.replace(site, f"{site}[]")
     for site, modification in fixed:
         text = text.replace(f"{site}[]", f"{site}[{modification.tag}]")
-    return text.split("\n")
+    # Most stay as they are, and a second copy of a proteome's would take 60 MB.
+    return [old if old == new else new for old, new in zip(texts, text.split("\n"), strict=True)]

@@ -12,6 +12,7 @@ _H2 = composition_mass({"H": 2})
 SERIES_OFFSETS = {"a": -_CO, "b": 0.0, "c": _NH3, "x": WATER + _CO - _H2, "y": WATER}
 SERIES_OFFSETS["z"] = WATER - _NH3
 """What each series adds to the mass of its residues."""
+_OFFSETS = np.array([SERIES_OFFSETS.get(chr(code), np.nan) for code in range(128)])
 
 
 def fragment_mz(
@@ -26,14 +27,14 @@ def fragment_mz(
     `peptide` indexes the batch and `series` holds letters, so y7 is `"y"` and 7.
     """
     rows, letters, numbers = np.asarray(peptide), np.asarray(series), np.asarray(ordinal)
-    offset = np.select([letters == name for name in SERIES_OFFSETS], list(SERIES_OFFSETS.values()))
-    offset = np.where(np.isin(letters, list(SERIES_OFFSETS)), offset, np.nan)
+    initial = letters.astype("U1")
+    code = np.where(letters == initial, initial.view(np.uint32), 0).clip(max=len(_OFFSETS) - 1)
     lengths, starts = batch.lengths[rows], batch.offsets[rows]
     exists = (numbers >= 1) & (numbers < lengths) & ~np.isnan(batch.masses[rows])
     count = np.where(exists, numbers, 0).astype(np.int64)
-    first = np.where(np.isin(letters, ["a", "b", "c"]), starts, starts + lengths - count)
+    first = np.where(code <= ord("c"), starts, starts + lengths - count)
     # Whole nanodaltons, so that a fragment's mass does not depend on its place in the batch.
     nano = np.rint(np.nan_to_num(batch.residue_masses) * 1e9).astype(np.int64)
     running = np.concatenate([[0], np.cumsum(nano)])
-    mass = (running[first + count] - running[first]) / 1e9 + offset
+    mass = (running[first + count] - running[first]) / 1e9 + _OFFSETS[code]
     return np.where(exists, mass / np.asarray(charge) + PROTON, np.nan)

@@ -59,9 +59,10 @@ def assemble(
     chosen["light_mz"] = PeptideBatch.from_proforma(chosen["peptide"]).mz(chosen["charge"])
     chosen = chosen.join(selected[_ALSO_FROM_PEPTIDE])
     forms = shortlist.forms.join(chosen, on="row", how="inner").reset_index(drop=True)
-    transitions = for_each_form(forms, shortlist.transitions)
+    transitions = for_each_form(forms, shortlist.transitions).astype({"ion_charge": int})
     transitions["ion"] = transitions["series"] + transitions["ordinal"].astype(str)
-    spectra = for_each_form(forms, shortlist.spectra).astype({"series": str, "source": str})
+    spectra = for_each_form(forms, shortlist.spectra)
+    spectra = spectra.astype({"series": str, "ordinal": int, "ion_charge": int, "source": str})
 
     profile = load_profile(chosen, schedule.load)
     summary = _counts(peptides, sources, forms, transitions)

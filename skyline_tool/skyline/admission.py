@@ -84,15 +84,13 @@ def _is_among(definition: Definition, document: SkylineSettings) -> bool:
 
 def _label_types(rows: pd.DataFrame, document: SkylineSettings) -> "pd.Series[str]":
     """Empty where no type of the document's gives the row's form. Its own name is tried first."""
-    found = {}
-    for light, labelled, name in (
-        rows[["peptide", "labelled", "label"]].drop_duplicates().to_numpy()
-    ):
+    is_light, found = rows["labelled"] == rows["peptide"], {}
+    forms = rows.loc[~is_light, ["peptide", "labelled", "label"]].drop_duplicates()
+    for light, labelled, name in forms.to_numpy():
         pair = parse_peptide(light), parse_peptide(labelled)
         fitting = [one for one, rules in document.labels.items() if explains_label(rules, pair)]
-        first = name if name in fitting else next(iter(fitting), "")
-        found[labelled] = LIGHT if labelled == light else first
-    return rows["labelled"].map(found).astype(str)
+        found[labelled] = name if name in fitting else next(iter(fitting), "")
+    return rows["labelled"].map(found).astype(object).mask(is_light, LIGHT).astype(str)
 
 
 def _in_range(rows: pd.DataFrame, document: SkylineSettings) -> "pd.Series[bool]":

@@ -59,14 +59,15 @@ def _shifts(rules: Iterable[ModificationRule], sequence: str, place: int) -> lis
 
 def explains_peptide(rules: Sequence[ModificationRule], peptide: Peptidoform) -> bool:
     """Skyline puts its fixed modifications on every residue that is written bare."""
-    for place, mass in enumerate(_masses(peptide)):
-        if mass:
-            shifts = _shifts(rules, peptide.sequence, place)
+    automatic, sequence = [rule for rule in rules if rule.is_automatic], peptide.sequence
+    placed = peptide.by_residue()
+    fixed_sites = {letter for rule in automatic for letter in rule.shifts}
+    for place in {*placed, *(n for n, letter in enumerate(sequence) if letter in fixed_sites)}:
+        if mass := sum(one.mass for one in placed.get(place, ())):
+            shifts = _shifts(rules, sequence, place)
             sums = [*shifts, *map(sum, combinations(shifts, 2))]
         else:
-            sums = [
-                sum(_shifts((one for one in rules if one.is_automatic), peptide.sequence, place))
-            ]
+            sums = [sum(_shifts(automatic, sequence, place))]
         if not any(abs(one - mass) < _SAME_MASS for one in sums):
             return False
     return True

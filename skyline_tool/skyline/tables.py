@@ -18,6 +18,8 @@ from skyline_tool.skyline.matching import skyline_spelling
 from skyline_tool.tables.skyline_settings import SkylineSettings, VoltageLine
 
 _KEYS = ["protein", "peptide"]
+_OF_A_PEPTIDE = ["score", "rank", "reason", "injection", "rt", "predicted_rt", "on_this_lc"]
+_OF_A_PEPTIDE += ["start", "end"]
 
 
 @dataclass(frozen=True)
@@ -51,7 +53,7 @@ def _values(table: pd.DataFrame, sources: dict[Annotation, str]) -> pd.DataFrame
 def located(peptides: pd.DataFrame, elements: pd.DataFrame) -> pd.DataFrame:
     """Selected peptides come first, so that they win where only the sequence can be matched."""
     locators = elements[[*_KEYS, "locator"]].drop_duplicates()
-    table = peptides.drop(columns="locator", errors="ignore").merge(locators, how="left", on=_KEYS)
+    table = peptides[[*_KEYS, *_OF_A_PEPTIDE]].merge(locators, how="left", on=_KEYS)
     table = table.assign(locator=table["locator"].fillna(""), selected=table["injection"].notna())
     return table.sort_values("selected", ascending=False, kind="stable", ignore_index=True)
 

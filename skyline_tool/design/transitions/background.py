@@ -81,8 +81,8 @@ class Background:
         parts = list(in_parallel(of_stretch, range(len(edges) - 1)))
         return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
 
-    def y_ions(self, among: Ints) -> Iterator[tuple[int, Ints, Floats]]:
-        """An ordinal from 3 up, the peptides that have that ion, and its m/z in each."""
+    def y_ions(self, among: Ints) -> Iterator[tuple[Ints, Floats]]:
+        """Peptides and the m/z of their y3, then of their y4, and so on."""
         among = among[np.argsort(self._length[among], kind="stable")]
         length = self._length[among]
         end, mz = self._start[among] + length, np.full(len(among), self._y_offset)
@@ -90,7 +90,7 @@ class Background:
             first = np.searchsorted(length, ordinal, side="right")
             mz[first:] += self._mass_of.take(self._proteome.letters.take(end[first:] - ordinal))
             if ordinal >= 3:
-                yield ordinal, among[first:], mz[first:].copy()
+                yield among[first:], mz[first:].copy()
 
     def sequences(self, peptides: Ints) -> list[str]:
         spans = zip(self._start[peptides].tolist(), self._length[peptides].tolist(), strict=True)

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from skyline_tool.arrays import rank_within
+from skyline_tool.cores import in_parallel
 from skyline_tool.design.transitions.spectra import ION, for_each_form, ion_mz, ion_names
 from skyline_tool.design.transitions.telling import best_telling
 
@@ -13,6 +14,7 @@ NEAR_PRECURSOR = 5.0
 """In m/z. Unfragmented ions and their isotopes crowd this stretch."""
 USUAL_FRAGMENTS = 200.0, 1700.0
 _SPARES = 4
+_PEPTIDES_AT_ONCE = 20_000
 _WEAKEST_ALTERNATIVE = 0.05
 _WORTH_IF_DOUBTED = 0.5
 """A clash that only the background's sequences suggest is not worth a far weaker ion."""
@@ -43,6 +45,23 @@ def offer_transitions(
     No ion 1 or 2 of a series, and none near the precursor. The input's own transitions may break
     those rules, but are then taken last; so may an ion that alone tells a site.
     """
+
+    def of_peptides(first: int) -> pd.DataFrame:
+        rows = table.index[first : first + _PEPTIDES_AT_ONCE]
+        of_forms, peaks, given = (one[one["row"].isin(rows)] for one in (forms, spectra, own))
+        return _offer(table, of_forms, peaks, given, rules)
+
+    firsts = range(0, len(table), _PEPTIDES_AT_ONCE)
+    return pd.concat(in_parallel(of_peptides, firsts), ignore_index=True)
+
+
+def _offer(
+    table: pd.DataFrame,
+    forms: pd.DataFrame,
+    spectra: pd.DataFrame,
+    own: pd.DataFrame,
+    rules: IonRules,
+) -> pd.DataFrame:
     ions = _pool(table, forms, spectra, own, rules)
     mz, precursor_mz = ions["lightest"], table["mz"][ions["row"]].to_numpy()
     ions["above"] = mz > precursor_mz
@@ -65,7 +84,7 @@ def offer_transitions(
         spare
     ]
     offered = offered.drop(columns=["lightest", "heaviest", "tells"])
-    return offered.astype({"series": str, "source": str}).reset_index(drop=True)
+    return offered.astype({"series": str, "source": str})
 
 
 def _pool(

@@ -12,6 +12,7 @@ from skyline_tool.design.sources import Sources
 from skyline_tool.design.transitions.spectra import ION, ion_mz
 from skyline_tool.messages import a_few, warn
 
+_ION_NAME = r"^(?P<series>[abcxyz])(?P<ordinal>\d{1,3})(?:\s*-\s*(?P<named_loss>\d+(?:\.\d+)?))?$"
 _MZ_TOLERANCE = 0.06
 """Lists give m/z with as few as one decimal."""
 _LOSSES = [
@@ -65,9 +66,10 @@ def own_transitions(table: pd.DataFrame, sources: Sources, spectra: pd.DataFrame
 
 def _identified(given: pd.DataFrame, owners: pd.DataFrame, spectra: pd.DataFrame) -> pd.DataFrame:
     """Transitions as series, ordinal, charge and loss, from which any label's m/z follows."""
-    names = given["ion"].str.extract(r"^([abcxyz])(\d{1,3})(?:\s*-\s*(\d+(?:\.\d+)?))?$")
-    named = given.assign(series=names[0], ordinal=pd.to_numeric(names[1]))
-    named = named.assign(named_loss=pd.to_numeric(names[2]).fillna(0)).dropna(subset="series")
+    which, distinct = pd.factorize(given["ion"])
+    names = pd.Series(distinct, dtype=str).str.extract(_ION_NAME)
+    names = names.astype({"ordinal": float, "named_loss": float}).fillna({"named_loss": 0})
+    named = given.assign(**names.take(which).set_axis(given.index)).dropna(subset="series")
     parts = (
         _named_by_mz(given[(given["ion"] == "") & given["mz"].notna()], owners, spectra),
         _checked(named.astype({"series": str, "ordinal": int}), owners),

@@ -1,5 +1,7 @@
 """Ions that the instrument could not tell from a co-eluting peptide's."""
 
+from collections.abc import Iterator
+
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
@@ -14,6 +16,7 @@ from skyline_tool.design.transitions.background import Background, quick_irt
 from skyline_tool.design.transitions.spectra import ION, for_each_form, ion_names
 from skyline_tool.messages import progress, silenced
 from skyline_tool.models.mobility import calibrate_mobility, load_mobility_model
+from skyline_tool.tables.grouping import first_of_each, number_groups
 
 COELUTING_MINUTES, COELUTING_IRT = 0.5, 4.0
 """Measured peaks must touch; predicted ones get room for their error."""
@@ -52,11 +55,13 @@ class _Plane:
         """Pairs of a query and a point."""
         keys = self._stripe(x) + y
         hit = np.flatnonzero(self._occupied[self._cell(keys)])  # Spares most of the bisections.
+        hit = hit[np.argsort(keys[hit])]  # In order, they stay in the processor's cache.
         first = np.searchsorted(self._keys, keys[hit] - self._y_tolerance)
         past = np.searchsorted(self._keys, keys[hit] + self._y_tolerance, side="right")
         query, place = expand_ranges(first, past)
         query, point = hit[query], self._point[place]
-        close = np.abs(x[query] - self._x[point]) <= self._x_tolerance
+        close = np.flatnonzero(np.abs(x[query] - self._x[point]) <= self._x_tolerance)
+        close = close[np.argsort(query[close], kind="stable")]
         return query[close], point[close]
 
 
@@ -87,7 +92,8 @@ class Interference:
 
         A clash is `serious` with another target, or with a protein known to be more abundant.
         """
-        ions = for_each_form(self._forms, offered.reset_index(names="target"))
+        ions = for_each_form(self._forms, offered[[*ION, "loss"]].reset_index(names="target"))
+        ions = ions[["target", "row", "precursor", "mz"]]
         plane = _Plane(
             self._forms["mz"].to_numpy()[ions["precursor"]],
             ions["mz"].to_numpy(),
@@ -103,15 +109,15 @@ class Interference:
 
         pieces = (
             for_each_form(self._forms, strong.iloc[first : first + _PEAKS_AT_ONCE])
-            for first in range(0, len(strong), _PEAKS_AT_ONCE)
+            for first in range(0, max(len(strong), 1), _PEAKS_AT_ONCE)
         )
         clashes = [
-            self._among_targets(victims.take(ion), other)
+            self._worst(self._among_targets(victims.take(ion), other))
             for ion, other in in_parallel(shared_peaks, pieces)
         ]
         if background is not None:
-            clashes.append(self._in_background(ions, plane, background))
-        return self._worst(pd.concat(clashes, ignore_index=True), offered.index)
+            clashes += map(self._worst, self._in_background(ions, plane, background))
+        return _in_words(self._worst(pd.concat(clashes, ignore_index=True)), offered.index)
 
     def of_precursors(self) -> "pd.Series[str]":
         """For each peptide, another target that PRM would isolate with it, or ''."""
@@ -120,9 +126,8 @@ class Interference:
         plane = _Plane(mz, time, self._acquisition.precursor_tolerance, self._coeluting)
         one, other = plane.near(mz, time)
         victims = pd.DataFrame({"target": rows[one], "row": rows[one]})
-        return self._worst(self._among_targets(victims, rows[other]), self._table.index)[
-            "interference"
-        ]
+        worst = self._worst(self._among_targets(victims, rows[other]))
+        return _in_words(worst, self._table.index)["interference"]
 
     def _among_targets(self, victims: pd.DataFrame, other: Ints) -> pd.DataFrame:
         row = victims["row"].to_numpy()
@@ -132,55 +137,55 @@ class Interference:
             mobility, width = (self._table[name] for name in ("ion_mobility", "mobility_width"))
             reach = (width[row].to_numpy() + width[other].to_numpy()) / 2
             real &= np.abs(mobility[row].to_numpy() - mobility[other].to_numpy()) <= reach
-        culprits = self._table.loc[other[real], ["peptide", "protein"]].to_numpy(dtype=object)
+        culprits = self._table[["peptide", "protein"]].loc[other[real]]
         return victims.take(np.flatnonzero(real)).assign(
-            culprit=culprits[:, 0], protein=culprits[:, 1], serious=True
+            culprit=culprits["peptide"].array, protein=culprits["protein"].array, serious=True
         )
 
-    def _in_background(self, ions: pd.DataFrame, plane: _Plane, others: Background) -> pd.DataFrame:
+    def _in_background(
+        self, ions: pd.DataFrame, plane: _Plane, others: Background
+    ) -> Iterator[pd.DataFrame]:
         targets = np.append(np.sort(self._forms["mz"]), np.inf)
         reach = self._acquisition.precursor_tolerance
         isolated = np.flatnonzero(
             targets[np.searchsorted(targets, others.mz - reach)] <= others.mz + reach
         )
         rows = ions["row"].to_numpy()
-        own_irt, pairs = self._own_irt(self._table.index)[rows].to_numpy(), []
+        place = self._table.index.get_indexer(pd.Index(rows))
+        own_irt = self._own_irt(self._table.index).to_numpy()
+        own_code, own_sequences = _as_measured(self._table["sequence"].tolist()).factorize()
 
         def sharing_ions(peptides: Ints) -> Ints:
-            """Three rows: the y ion's ordinal, its peptide, and the target's ion."""
-            found = [np.empty((3, 0), np.int64)]
-            for ordinal, owners, mz in others.y_ions(peptides):
+            """Two rows: a peptide, and a target's ion that it has too."""
+            found = [np.empty((2, 0), np.int64)]
+            for owners, mz in others.y_ions(peptides):
                 query, ion = plane.near(others.mz[owners], mz)
-                found.append(np.stack([np.full(len(ion), ordinal), owners[query], ion]))
+                found.append(np.stack([owners[query], ion]))
             return np.hstack(found)
 
         pieces = np.array_split(isolated, len(isolated) // _BACKGROUND_AT_ONCE + 1)
-        for done, found in enumerate(in_parallel(sharing_ions, pieces)):
+        for done, pairs in enumerate(in_parallel(sharing_ions, pieces)):
             progress("Checking interference", done, len(pieces))
-            apart = np.abs(self._irt_of(found[1], others) - own_irt[found[2]])
-            pairs.append(found[:, apart.round(1) <= COELUTING_IRT])
+            apart = np.abs(self._irt_of(pairs[0], others) - own_irt[place[pairs[1]]])
+            other, ion = pairs[:, apart.round(1) <= COELUTING_IRT]
+            if self._acquisition.needs_mobility and len(ion):
+                alike = self._drift_together(rows[ion], other, others)
+                ion, other = ion[alike], other[alike]
+            which, distinct = pd.factorize(other)
+            sequences = others.sequences(distinct)
+            code = own_sequences.get_indexer(_as_measured(sequences))
+            foreign = own_code[place[ion]] != code[which]
+            culprits = {
+                "culprit": pd.Series(sequences, dtype=str),
+                "protein": others.proteins(distinct),
+            }
+            named = {name: one.array.take(which[foreign]) for name, one in culprits.items()}
+            yield ions[["target", "row"]].take(ion[foreign]).assign(**named, serious=False)
         progress("Checking interference", len(pieces), len(pieces))
-        ordinal, other, ion = np.hstack(pairs)
-        order = np.lexsort((other, ordinal))
-        other, ion = other[order], ion[order]
-        if self._acquisition.needs_mobility and len(ion):
-            alike = self._drift_together(rows[ion], other, others)
-            ion, other = ion[alike], other[alike]
-        distinct, which = np.unique(other, return_inverse=True)
-        sequences = np.array(others.sequences(distinct), dtype=object)
-        own = self._table["sequence"]
-        plain = [text.replace("I", "L") for text in (*own.tolist(), *sequences)]
-        codes = pd.factorize(np.array(plain, dtype=object))[0]
-        foreign = codes[own.index.get_indexer(pd.Index(rows[ion]))] != codes[len(own) + which]
-        clashes = ions[["target", "row"]].take(ion[foreign])
-        proteins = others.proteins(distinct).to_numpy(dtype=object)
-        return clashes.assign(
-            culprit=sequences[which[foreign]], protein=proteins[which[foreign]], serious=False
-        )
 
     def _irt_of(self, peptides: Ints, others: Background) -> Floats:
         """Those that are candidates too have a prediction already, and from the better model."""
-        distinct, which = np.unique(peptides, return_inverse=True)
+        which, distinct = pd.factorize(peptides)
         irt = self._candidates_irt.reindex(others.peptides(distinct)).to_numpy(copy=True)
         irt[np.isnan(irt)] = others.irt(distinct[np.isnan(irt)])
         return irt[which]
@@ -198,7 +203,8 @@ class Interference:
         apart = np.abs(ours["mobility"].to_numpy()[own] - theirs["mobility"].to_numpy()[which])
         return np.asarray(apart <= targets["mobility_width"].to_numpy()[own] / 2 + _MOBILITY_SLACK)
 
-    def _worst(self, clashes: pd.DataFrame, targets: pd.Index) -> pd.DataFrame:
+    def _worst(self, clashes: pd.DataFrame) -> pd.DataFrame:
+        """One for each target."""
         if self._sources.abundance is not None:
             level = self._sources.abundance
             typical = float(level.median())
@@ -213,14 +219,20 @@ class Interference:
             clashes["serious"] |= other.notna() & (clashes["weight"] > 1)
             clashes = clashes[clashes["weight"] >= _LEAST_WEIGHT]
             clashes = clashes.sort_values(["serious", "weight"], ascending=False, kind="stable")
-        worst = clashes.drop_duplicates("target").set_index("target")
-        names = worst["culprit"].astype(str) + " of " + worst["protein"].astype(str)
-        return pd.DataFrame(
-            {
-                "interference": names.reindex(targets).fillna("").astype(str),
-                "serious": targets.isin(worst.index[worst["serious"].astype(bool)]),
-            }
-        )
+        return clashes.drop_duplicates("target")
+
+
+def _as_measured(sequences: list[str]) -> pd.Index:
+    return pd.Index([text.replace("I", "L") for text in sequences], dtype=object)
+
+
+def _in_words(worst: pd.DataFrame, targets: pd.Index) -> pd.DataFrame:
+    which = number_groups(worst["culprit"], worst["protein"])
+    distinct = worst.take(first_of_each(which))
+    names = distinct["culprit"].astype(str) + " of " + distinct["protein"].astype(str)
+    said = names.take(which).set_axis(worst["target"]).reindex(targets, fill_value="")
+    serious = targets.isin(worst["target"][worst["serious"].astype(bool)])
+    return pd.DataFrame({"interference": said.astype(str), "serious": serious})
 
 
 def penalise(

@@ -5,21 +5,32 @@ import pandas as pd
 
 from skyline_tool.arrays import rank_within
 from skyline_tool.chemistry.batch import Floats, PeptideBatch
-from skyline_tool.chemistry.fragments import fragment_mz
+from skyline_tool.chemistry.fragments import SERIES_OFFSETS, fragment_mz
 from skyline_tool.design.sources import Sources
 from skyline_tool.messages import progress
+from skyline_tool.tables.candidates import SOURCE
 
 ION = ["row", "series", "ordinal", "ion_charge"]
 _PEAKS_KEPT = 30
 _LEAST_LIBRARY_PEAKS = 3
-_CHUNK = 20_000
+_CHUNK = 10_000
+_COMPACT = {
+    "row": np.int32,
+    "series": pd.CategoricalDtype(sorted(SERIES_OFFSETS)),
+    "ordinal": np.int16,
+    "ion_charge": np.int16,
+    "source": pd.CategoricalDtype(SOURCE.choices),
+}
+"""A proteome has millions of peaks."""
 
 
 def ion_mz(peptides: "pd.Series[str]", ions: pd.DataFrame, owner: str) -> Floats:
     """The m/z of `ions`, whose column `owner` holds labels of the index of `peptides`."""
     rows = peptides.index.get_indexer(pd.Index(ions[owner]))
+    rows, used = pd.factorize(rows)
     series, charge = ions["series"].to_numpy(dtype="U1"), ions["ion_charge"].to_numpy()
-    mz = fragment_mz(PeptideBatch.from_proforma(peptides), rows, series, ions["ordinal"], charge)
+    batch = PeptideBatch.from_proforma(peptides.take(used))
+    mz = fragment_mz(batch, rows, series, ions["ordinal"], charge)
     return np.asarray(mz - ions["loss"].to_numpy() / charge) if "loss" in ions else mz
 
 
@@ -37,7 +48,7 @@ def find_spectra(table: pd.DataFrame, sources: Sources) -> pd.DataFrame:
         found = wanted.reset_index(names="row").merge(entries, on=["peptide", "charge"])
         peaks = found[["row", "precursor"]].merge(library.fragments, on="precursor")
         peaks = peaks[peaks.groupby("row")["row"].transform("size") >= _LEAST_LIBRARY_PEAKS]
-        parts.append(_strongest(peaks, sites).assign(source=source))
+        parts.append(_strongest(peaks, sites, source))
         wanted = wanted[~wanted.index.isin(peaks["row"])]
     for first in range(0, len(wanted), _CHUNK):
         progress("Predicting spectra", first, len(wanted))
@@ -46,16 +57,16 @@ def find_spectra(table: pd.DataFrame, sources: Sources) -> pd.DataFrame:
             chunk["peptide"].tolist(), chunk["charge"].to_numpy()
         )
         peaks["row"] = chunk.index[peaks["precursor"]]
-        parts.append(_strongest(peaks, sites).assign(source="predicted"))
+        parts.append(_strongest(peaks, sites, "predicted"))
     progress("Predicting spectra", len(wanted), len(wanted))
-    spectra = pd.concat([part for part in parts if len(part)], ignore_index=True)
-    return spectra.astype({"series": "category", "source": "category"})
+    return pd.concat([part for part in parts if len(part)], ignore_index=True)
 
 
-def _strongest(peaks: pd.DataFrame, sites: pd.Index) -> pd.DataFrame:
+def _strongest(peaks: pd.DataFrame, sites: pd.Index, source: str) -> pd.DataFrame:
     """A site may hang on a weak ion, so its peptide keeps them all."""
     kept = (rank_within(peaks["row"], -peaks["intensity"]) < _PEAKS_KEPT) | peaks["row"].isin(sites)
-    return peaks.loc[kept & (peaks["intensity"] > 0), [*ION, "intensity"]]
+    strongest = peaks.loc[kept & (peaks["intensity"] > 0), [*ION, "intensity"]]
+    return strongest.assign(source=source).astype(_COMPACT)
 
 
 def ion_names(ions: pd.DataFrame) -> "pd.Series[str]":
@@ -69,5 +80,6 @@ def ion_names(ions: pd.DataFrame) -> "pd.Series[str]":
 
 def for_each_form(forms: pd.DataFrame, ions: pd.DataFrame) -> pd.DataFrame:
     """Repeat ions for each labelled form, as `precursor`, with that form's own m/z."""
-    repeated = forms[["row"]].reset_index(names="precursor").merge(ions, on="row")
+    owners = forms[["row"]].reset_index(names="precursor")
+    repeated = owners.merge(ions[ions["row"].isin(owners["row"])], on="row")
     return repeated.assign(mz=ion_mz(forms["labelled"], repeated, "precursor"))

@@ -10,7 +10,7 @@ from skyline_tool.models.network.tokens import Singles, Tokens, equal_length_gro
 from skyline_tool.models.network.trunk import GROUP_RESIDUES, Trunk, Weights
 
 POOL_SCALE = 0.125
-_GROUPS_PER_DENSE = 8
+_GROUPS_PER_DENSE = 4
 """The dense layers are large, and worth loading into the cache only for many peptides."""
 
 

@@ -12,7 +12,7 @@ from skyline_tool.models.network.tokens import Singles, Tokens
 REACH = 2
 """The first layer sees this many neighbours on each side, and the sums of all the others."""
 SUM_SCALE = 0.25
-GROUP_RESIDUES = 1024
+GROUP_RESIDUES = 2048
 """Groups of this size stay in the processor's cache."""
 
 

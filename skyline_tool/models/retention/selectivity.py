@@ -11,6 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from skyline_tool.chemistry.batch import Floats
+from skyline_tool.cores import in_parallel
 from skyline_tool.models.network.tokens import Singles
 from skyline_tool.models.retention.curves import Curve, Mixture, robust_line
 from skyline_tool.models.retention.model import RetentionModel
@@ -19,6 +20,7 @@ _ROUNDS, _KNOTS = 7, 30
 # Prior standard deviations, in units of the first component.
 _BEND, _COMPONENT, _HIDDEN, _NOISE = 0.06, 1.0, 0.02, 0.05
 _PRIOR_POINTS = 4
+_ROWS_AT_ONCE = 1000
 _MANY = 2000
 """From here on no peptide sways the fit, so only the last round pays for leaving each out."""
 _QUIETEST = 0.004
@@ -74,6 +76,7 @@ def fit_set_up(model: RetentionModel, features: Singles, times: Floats) -> Fit:
     least = _NOISE * _PRIOR_POINTS / (len(times) + _PRIOR_POINTS)
     least = max(least, _QUIETEST * own_doubt.any())
     noise, unsure = _NOISE, np.zeros(len(times))
+    design = np.empty((len(times), _KNOTS + inputs.shape[1]))
     for rounds_left in reversed(range(_ROUNDS)):
         doubt = np.hypot(1, slopes * own_doubt / noise)
         mixture = Mixture.of(errors / doubt, run, least)
@@ -81,14 +84,15 @@ def fit_set_up(model: RetentionModel, features: Singles, times: Floats) -> Fit:
         places = start + shifts
         knots = np.linspace(places.min(), places.max(), _KNOTS)
         # The curve is taken as straight around each peptide, which makes the problem linear.
-        design = np.hstack([_bends(places, knots), inputs * slopes[:, None]])
+        design[:, :_KNOTS] = _bends(places, knots)
+        np.multiply(inputs, slopes[:, None], out=design[:, _KNOTS:])
         response = target + slopes * shifts
         precision = mixture.weights / (noise * doubt) ** 2
-        scaled = design * np.sqrt(precision)[:, None]
-        gram, moment = scaled.T @ scaled, design.T @ (precision * response)
+        gram, moment = _gram(design, precision), design.T @ (precision * response)
         for _ in range(2):
             penalty = 1 / variances[block]
-            covariance = np.linalg.inv(gram + np.diag(np.append([1e-6, 1e-6], penalty)))
+            certainty = gram + np.diag(np.append([1e-6, 1e-6], penalty))
+            covariance = np.linalg.inv(certainty)
             solution = covariance @ moment
             # MacKay's update: each block's variance from the parameters that the data determine.
             determined = np.bincount(block, 1 - covariance.diagonal()[2:] * penalty)
@@ -106,15 +110,31 @@ def fit_set_up(model: RetentionModel, features: Singles, times: Floats) -> Fit:
     weights = read_out @ np.append(1, mix) + own / size
     set_up = SetUp(weights, -float(centre @ weights), Curve(knots, intercept + unit * curve.values))
 
+    # The fit's variance at a peptide is the squared length of its row of the design times this.
+    root = np.linalg.inv(np.linalg.cholesky(certainty)).T
+    of_bends = root[:_KNOTS].astype(np.float32)
+    of_features = (inputs_of(np.eye(len(centre))) @ root[_KNOTS:]).astype(np.float32)
+
     def doubt_about(others: Singles) -> Floats:
         at = set_up.places(others)
         slope = _slopes(curve, at)
-        rows = np.hstack([_bends(at, knots), inputs_of(others - centre) * slope[:, None]])
-        added = np.einsum("ij,ij->i", rows @ covariance, rows) + (slope * model.doubt(others)) ** 2
+        rows = (others - centre.astype(np.float32)) @ of_features
+        rows *= slope.astype(np.float32)[:, None]
+        rows += _bends(at, knots).astype(np.float32) @ of_bends
+        added = np.einsum("ij,ij->i", rows, rows) + (slope * model.doubt(others)) ** 2
         return np.asarray(np.sqrt(1 + added / noise**2))
 
     left_out = np.sqrt(1 + (unsure / from_others + (slopes * own_doubt) ** 2) / noise**2)
     return Fit(set_up, times - unit * errors, left_out, doubt_about, unit * noise)
+
+
+def _gram(design: Floats, precision: Floats) -> Floats:
+    def of_rows(first: int) -> Floats:
+        rows = slice(first, first + _ROWS_AT_ONCE)
+        scaled = design[rows] * np.sqrt(precision[rows])[:, None]
+        return np.asarray(scaled.T @ scaled)
+
+    return np.asarray(sum(in_parallel(of_rows, range(0, len(design), _ROWS_AT_ONCE))))
 
 
 def _slopes(curve: Curve, places: Floats) -> Floats:

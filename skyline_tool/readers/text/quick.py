@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from skyline_tool.cores import in_parallel
 from skyline_tool.readers.text.cells import USUAL_GAPS
 from skyline_tool.readers.text.decoding import display_name, lines_of, open_raw, open_text
 
@@ -46,12 +47,18 @@ def regular_frames(
         column_types=kinds, include_columns=list(kinds), null_values=USUAL_GAPS
     )
     pool, tables = pa.system_memory_pool(), list[Any]()  # Arrow's own pool keeps what it frees.
+
+    def parsed(block: bytes) -> Any:
+        if b"\0" in block or (b'"' in block and block.count(b'"') % 2):
+            raise IrregularTextError
+        return csv.read_csv(pa.BufferReader(block), reading, parsing, converting, pool)
+
     try:
-        for block in _blocks(path, header_line):
+        for table in in_parallel(parsed, _blocks(path, header_line)):
             if sum(map(len, tables)) >= size:
                 yield _finite(pa.concat_tables(tables).to_pandas(pool, use_threads=False))
                 tables = []
-            tables.append(csv.read_csv(pa.BufferReader(block), reading, parsing, converting, pool))
+            tables.append(table)
         yield _finite(pa.concat_tables(tables).to_pandas(pool, use_threads=False))
     except pa.ArrowException:
         raise IrregularTextError from None
@@ -64,8 +71,6 @@ def _blocks(path: Path, skipped_lines: int) -> Iterator[bytes]:
             stream.readline()
         while block := stream.read(_BLOCK_CHARACTERS):
             block += next(lines_of(stream, display_name(path)), "")
-            if "\0" in block or ('"' in block and block.count('"') % 2):
-                raise IrregularTextError
             yield block.encode()
 
 

@@ -1,5 +1,6 @@
 """An assay's proteins and precursors, in a reader's order and words."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ from skyline_tool.design.statuses import COMPLETE
 from skyline_tool.reporting.peptide_text import as_written
 
 _PEPTIDE = ["protein", "peptide"]
+_ION = ["precursor", "ion", "ion_charge", "loss", "product_mz", "collision_energy"]
 
 
 def names_of(proteins: pd.DataFrame) -> "pd.Series[str]":
@@ -43,13 +45,14 @@ def assay_rows(assay: Assay, transitions: pd.DataFrame) -> pd.DataFrame:
     )
     is_light = forms["label"] == LIGHT
     mz = _fixed(forms["mz"], 4)
-    ions = transitions[transitions["precursor"].isin(first.index)]
+    ions = transitions.loc[transitions["precursor"].isin(first.index), _ION]
     charge = ions["ion_charge"].map(lambda z: "+" * z * (z > 1))
-    loss = ("-" + _fixed(ions["loss"], 0)).where(ions["loss"] > 0, "")
+    loss = ("-" + _fixed(ions["loss"][ions["loss"] > 0], 0)).reindex(ions.index, fill_value="")
     energy = ions["collision_energy"].round(1).groupby(ions["precursor"]).agg(["min", "max"])
     low, high = (energy[end].map("{:g}".format, na_action="ignore") for end in ("min", "max"))
     names = names_of(assay.proteins).set_axis(assay.proteins["protein"])
-    chances = assay.peptides.set_index(_PEPTIDE)["chance"]
+    selected = assay.peptides.loc[assay.peptides["injection"].notna(), [*_PEPTIDE, "chance"]]
+    chances = selected.set_index(_PEPTIDE)["chance"]
     table = pd.DataFrame(
         {
             "name": first["protein"].map(names[~names.index.duplicated()]),
@@ -80,7 +83,7 @@ def assay_rows(assay: Assay, transitions: pd.DataFrame) -> pd.DataFrame:
 
 
 def _fixed(values: "pd.Series[Any]", decimals: int) -> "pd.Series[str]":
-    texts = ["" if np.isnan(one) else f"{one:.{decimals}f}" for one in values.tolist()]
+    texts = ["" if math.isnan(one) else f"{one:.{decimals}f}" for one in values.tolist()]
     return pd.Series(texts, values.index, dtype=str)
 
 

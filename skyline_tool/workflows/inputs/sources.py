@@ -10,6 +10,7 @@ import pandas as pd
 
 from skyline_tool.chemistry.modifications import parse_fixed_mods
 from skyline_tool.chemistry.spellings import parse_peptide
+from skyline_tool.cores import meanwhile
 from skyline_tool.design.candidates.gathering import digested_sequences
 from skyline_tool.design.revising.revision import Revision
 from skyline_tool.design.settings import Settings
@@ -39,6 +40,13 @@ def read_sources(
     inputs: Sequence[Path], settings: Settings, document: SkylineSettings | None = None
 ) -> Sources:
     """`document` is that of a live Skyline, and goes before one among the inputs."""
+    models = meanwhile(
+        lambda: (
+            load_response_model(settings.model),
+            load_retention_model(settings.retention_model),
+            load_fragment_model(settings.fragment_model),
+        )
+    )
     files = _Files(settings)
     paths = list(dict.fromkeys(inputs or _inputs_by_default(settings)))
     fasta = [path for path in paths if files.is_a(Kind.FASTA, path)]
@@ -69,6 +77,7 @@ def read_sources(
         tuple(files.read_library(path, targets | anchors) for path in libraries),
         tuple(files.read_evidence(path, targets | anchors) for path in settings.evidence),
     )
+    response_model, retention_model, fragment_model = models()
     return Sources(
         observed=observed,
         precursors=precursors,
@@ -80,9 +89,9 @@ def read_sources(
         left_out=_left_out(given, precursors),
         revision=revision,
         abundance=read_abundance(settings.abundance) if settings.abundance else None,
-        response_model=load_response_model(settings.model),
-        retention_model=load_retention_model(settings.retention_model),
-        fragment_model=load_fragment_model(settings.fragment_model),
+        response_model=response_model,
+        retention_model=retention_model,
+        fragment_model=fragment_model,
     )
 
 

@@ -113,7 +113,7 @@ class _Chains:
         problem, (option, first, past) = self._problem, self._problem.spans
         moments = self._free.shape[1]
         low, high = np.full(len(problem) + 1, moments), np.full(len(problem) + 1, -1)
-        for weight in np.unique(problem.weight):
+        for weight in problem.weights:
             tight = np.flatnonzero(self._free < weight)
             tight_before = np.concatenate([[0], np.cumsum(self._free < weight)])
             begin, end = tight_before[first], tight_before[past]

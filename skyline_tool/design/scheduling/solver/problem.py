@@ -77,10 +77,20 @@ class Problem:
         return self.pinned & self.narrowest
 
     @cached_property
+    def pins(self) -> Ints:
+        """Per protein."""
+        return self.count(self.required)
+
+    @cached_property
+    def weights(self) -> Ints:
+        """The distinct ones."""
+        return np.flatnonzero(np.bincount(self.weight))
+
+    @cached_property
     def most(self) -> Ints:
         """Peptides per protein. Pinned ones may exceed the usual maximum."""
         usual = np.minimum(self.count(self.narrowest), self.max_peptides)
-        return np.maximum(self.count(self.required), usual)
+        return np.maximum(self.pins, usual)
 
     @cached_property
     def slots(self) -> int:
@@ -106,8 +116,9 @@ class Problem:
         return lanes, slice(self.first[option], self.past[option])
 
     def load(self, chosen: Bools) -> Ints:
-        option, first, past = self.spans
-        weight, cells = (self.weight * chosen)[option], self.room.size + 1
+        taken = np.flatnonzero(chosen[self.spans[0]])
+        option, first, past = (one[taken] for one in self.spans)
+        weight, cells = self.weight[option], self.room.size + 1
         steps = np.bincount(first, weight, cells) - np.bincount(past, weight, cells)
         return np.cumsum(steps[:-1]).astype(np.int64).reshape(self.room.shape)
 
@@ -115,7 +126,7 @@ class Problem:
         """Of each option, given what a unit of room costs in each lane and moment."""
         option, first, past = self.spans
         running = np.concatenate([[0.0], np.cumsum(price)])
-        each = running[past] - running[first]
+        each = running.take(past) - running.take(first)
         if len(self.room) > 1:
             each = np.bincount(option, each, len(self))
         return np.asarray(self.weight * each)
@@ -123,6 +134,6 @@ class Problem:
     def clashes(self, free: Ints) -> Floats:
         """For each option, how many of its cells lack room for it, times its weight."""
         clashes = np.zeros(len(self))
-        for weight in np.unique(self.weight):
+        for weight in self.weights:
             clashes += (self.weight == weight) * self.cost(free < weight)
         return clashes

@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from skyline_tool.arrays import expand_ranges
+from skyline_tool.arrays import expand_ranges, order_within
 from skyline_tool.chemistry.batch import Floats, Ints
+from skyline_tool.cores import in_parallel
 from skyline_tool.design.scheduling.solver.bundles import (
     EMPTY,
     Bundles,
@@ -18,7 +19,7 @@ from skyline_tool.design.scheduling.solver.problem import Bools, Problem
 
 _NEEDS = np.array([0, 0.025, 0.08, 0.18, 0.35, 0.6, 1])
 """A protein's need is 1 with no peptide, and falls as it gets some."""
-_BRANCHES_AT_ONCE = 1_000_000
+_OPTIONS_AT_ONCE, _BRANCHES_AT_ONCE = 40_000, 1_000_000
 
 
 @dataclass(frozen=True)
@@ -37,34 +38,47 @@ def search(
 
     A protein follows `beam` branches at most.
     """
-    tree = _Tree(problem, cost, usable, known, slack, beam)
-    proteins = np.unique(tree.protein)
-    for part in np.array_split(proteins, len(tree.protein) * beam // _BRANCHES_AT_ONCE + 1):
-        tree.explore(part)
-    protein, options, profit = (
-        np.concatenate(arrays, axis=-1) for arrays in zip(*tree.found, strict=True)
-    )
+
+    def explored(options: Ints) -> "_Tree":
+        tree = _Tree(problem, cost, options, known, slack, beam)
+        parts = len(tree.protein) * beam // _BRANCHES_AT_ONCE + 1
+        for proteins in np.array_split(np.unique(tree.protein), parts):
+            tree.explore(proteins)
+        return tree
+
+    found, best, abandoned = [], known, np.full(problem.proteins, -np.inf)
+    for tree in in_parallel(explored, _in_pieces(problem, np.flatnonzero(usable))):
+        found += tree.found
+        best, abandoned = np.maximum(best, tree.best), np.maximum(abandoned, tree.abandoned)
+    protein, options, profit = (np.concatenate(one, axis=-1) for one in zip(*found, strict=True))
     bundles = Bundles(protein, options, profit, np.zeros(len(protein)))
     bundles = Bundles(protein, options, profit + bundles.total(cost), bundles.share)
-    floor = tree.best - slack
+    floor = best - slack
     return Found(
         bundles[profit >= floor[protein]],
-        np.maximum(tree.best, tree.abandoned),
-        complete=bool((tree.abandoned < floor).all()),
+        np.maximum(best, abandoned),
+        complete=bool((abandoned < floor).all()),
     )
+
+
+def _in_pieces(problem: Problem, options: Ints) -> list[Ints]:
+    """Of about one size, and each of whole proteins."""
+    pieces, owner = len(options) // _OPTIONS_AT_ONCE + 1, problem.protein[options]
+    cuts = np.searchsorted(owner, owner[np.arange(1, pieces) * len(options) // pieces])
+    return np.split(options, cuts)
 
 
 class _Tree:
     """A bundle takes its protein's peptides in one order: the pinned, then the best first."""
 
     def __init__(
-        self, problem: Problem, cost: Floats, usable: Bools, known: Floats, slack: Floats, beam: int
+        self, problem: Problem, cost: Floats, usable: Ints, known: Floats, slack: Floats, beam: int
     ) -> None:
         self._problem, self._slack, self._beam = problem, slack, beam
         self._full = problem.one_works + problem.enough_work * (problem.min_peptides == 1)
-        self._option = self._promising(problem.bonus - cost, usable)
+        self._option = self._promising(cost, usable)
         self.protein, self._chance = problem.protein[self._option], problem.chance[self._option]
-        self._net = (problem.bonus - cost)[self._option]
+        self._net = problem.bonus[self._option] - cost[self._option]
         is_first = np.diff(problem.peptide[self._option], prepend=-1) != 0
         starts, self._peptide = np.flatnonzero(is_first), np.cumsum(is_first) - 1
         self._next_peptide = np.append(starts, [len(is_first)] * 2)[
@@ -74,22 +88,22 @@ class _Tree:
         self.best, self.abandoned = known.copy(), np.full(problem.proteins, -np.inf)
         self.found: list[tuple[Ints, Ints, Floats]] = []
 
-    def _promising(self, net: Floats, usable: Bools) -> Ints:
+    def _promising(self, cost: Floats, option: Ints) -> Ints:
         """A peptide gains most when alone. What does not pay then, or pay for a wider window,
         never does."""
-        problem = self._problem
-        alone = self._full[problem.protein] * problem.chance + net
-        option = np.flatnonzero(usable & (problem.pinned | (alone > -self._slack[problem.protein])))
-        if not len(option):
+        problem, protein = self._problem, self._problem.protein[option]
+        net = problem.bonus[option] - cost[option]
+        alone = self._full[protein] * problem.chance[option] + net
+        pays = problem.pinned[option] | (alone > -self._slack[protein])
+        if not len(option := option[pays]):
             return option
-        alone, is_first = alone[option], np.diff(problem.peptide[option], prepend=-1) != 0
+        alone, is_first = alone[pays], np.diff(problem.peptide[option], prepend=-1) != 0
         starts, peptide = np.flatnonzero(is_first), np.cumsum(is_first) - 1
         best = np.maximum.reduceat(alone, starts)[peptide]
         best_option = np.maximum.reduceat(option * (alone == best), starts)[peptide]
         kept = (option <= best_option) | (alone >= best - self._slack[problem.protein[option]])
         option, best = option[kept], best[kept]
-        order = np.lexsort((-best, ~problem.pinned[option], problem.protein[option]))
-        return np.asarray(option[order])
+        return option[order_within(problem.protein[option], ~problem.pinned[option], -best)]
 
     def _best_later_gains(self, starts: Ints) -> Floats:
         """For each need and peptide, the most that one later peptide of its protein can gain."""
@@ -109,13 +123,14 @@ class _Tree:
         """No less than the best. That is convex in the need, so it lies below its chords."""
         short = self._problem.enough_work[protein] / self._full[protein] * tally[1:].sum(axis=0)
         need = (tally[0] + short).clip(max=1)
-        level, peptide = np.searchsorted(_NEEDS[1:-1], need), self._peptide[option]
+        level, peptides = np.searchsorted(_NEEDS[1:-1], need), self._later.shape[1]
         part = (need - _NEEDS[level]) / np.diff(_NEEDS)[level]
-        below, above = self._later[level, peptide], self._later[level + 1, peptide]
+        cell = level * peptides + self._peptide[option]
+        below, above = self._later.take(cell), self._later.take(cell + peptides)
         return np.asarray(below + part * (above - below))
 
     def explore(self, protein: Ints) -> None:
-        problem, pins = self._problem, self._problem.count(self._problem.required)
+        problem, pins = self._problem, self._problem.pins
         end = np.searchsorted(self.protein, np.arange(problem.proteins), side="right")
         begin = np.searchsorted(self.protein, protein)
         tally, profit = none_working(problem, len(protein)), np.zeros(len(protein))
@@ -129,7 +144,7 @@ class _Tree:
             np.maximum.at(self.best, protein, np.where(has_pins, profit, -np.inf))
             hope = profit
             if spare.any():
-                tally = with_one_more(tally[:, parent], self._chance[option])
+                tally = with_one_more(tally.take(parent, axis=1), self._chance[option])
                 hope = profit + spare * self._further_gain(protein, option, tally)
 
             floor = (self.best - self._slack)[protein]
@@ -137,7 +152,7 @@ class _Tree:
             followed = best_within(protein[alive], (profit + hope)[alive], self._beam)
             np.maximum.at(self.abandoned, protein[alive[~followed]], hope[alive[~followed]])
             alive = alive[followed]
-            options = options[:, parent[alive]]
+            options = options.take(parent[alive], axis=1)
             options[slot] = self._option[option[alive]]
             good = (has_pins & (profit >= floor))[alive]
             self.found.append((protein[alive[good]], options[:, good], profit[alive[good]]))
