@@ -13,7 +13,7 @@ demo: .venv/.product
 	  --evidence examples/simulated_evidence.tsv -o out
 
 test: $(ENV)
-	$(PYTHON) -m pytest -n auto
+	$(PYTHON) -m pytest -n auto --dist worksteal
 
 lint: .venv/.lint
 	$(PYTHON) -m ruff check .
@@ -34,6 +34,7 @@ peers:
 .venv/.product: pyproject.toml constraints.txt
 	$(HOST_PYTHON) -m venv .venv
 	$(PIP) --editable .
+	$(PYTHON) -m compileall -q skyline_tool exporters
 	touch $@
 
 .venv/.test .venv/.lint: .venv/.%: .venv/.product

@@ -15,6 +15,7 @@ MODULES = (
     "libraries",
     "spectra",
     "rescoring",
+    "hand_written",
 )
 
 print_table(

@@ -3,13 +3,23 @@
 import json
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from benchmarks.harness import DATA, SKYPICK, Row, measure, print_table, python_module, released
+from benchmarks.harness import (
+    DATA,
+    SKYPICK,
+    Row,
+    measure,
+    median,
+    print_table,
+    python_module,
+    released,
+)
 from skyline_tool.api import Settings
 from skyline_tool.chemistry.batch import PeptideBatch
 from skyline_tool.chemistry.digestion import digest
@@ -23,6 +33,7 @@ HUMAN = DATA / "fasta/human_swissprot.fasta.gz"
 RUN = DATA / "retention/test/hela_qexactive_run.tsv.gz"
 FEATURES = DATA / "proteins/features/human.tsv.gz"
 _IONS, _REPLICATES = 5, 20
+_REPEATS = 5
 
 
 def simulate_report(path: Path, proteins: pd.DataFrame, rows: int) -> None:
@@ -72,11 +83,17 @@ def _design(
 ) -> Row:
     program, command = ("0.1.0", released(scratch)) if old else ("Skypick", SKYPICK)
     home, out = str(scratch / f"{cache} of {program}"), scratch / f"out of {program}"
-    cost = measure(*command, "design", *arguments, "-o", out, SKYPICK_HOME=home)
+    cost = measure(*command, "design", *arguments, "-o", out, every_core=True, SKYPICK_HOME=home)
     summary = json.loads((out / "summary.json").read_text(encoding="utf-8"))
     note = f"{summary['result']['covered']:,} of {summary['proteins']:,} proteins scheduled"
     note += f" in {summary['injections']} injections" * (summary["injections"] > 1)
     return Row(job, program, cost, note)
+
+
+def _medians(rounds: Sequence[Sequence[Row]]) -> Iterator[Row]:
+    """The programs take turns, so that a busy spell of the machine slows them alike."""
+    for rows in zip(*rounds, strict=True):
+        yield replace(rows[0], cost=median(row.cost for row in rows if row.cost))
 
 
 def _genes(scratch: Path, count: int) -> Path:
@@ -89,23 +106,37 @@ def _genes(scratch: Path, count: int) -> Path:
 def from_genes(scratch: Path) -> Iterator[Row]:
     yield Row("`--version`", "Skypick", measure(*SKYPICK, "--version"))
     options = ("--fasta", HUMAN, "--calibration", RUN, "--proteins", _genes(scratch, 100))
+    caches = [*map(str, range(1, _REPEATS)), "cache"]
     for job in ("Design 100 genes, the first time", "The same, the proteome used before"):
-        yield _design(scratch, job, *options)
-        yield _design(scratch, job, *options, old=True)
+        yield from _medians(
+            [
+                [_design(scratch, job, *options, cache=cache, old=old) for old in (False, True)]
+                for cache in caches
+            ]
+        )
     for job in ("The same with human features, new", "The same, the features used before"):
         yield _design(scratch, job, *options, "--features", FEATURES)
     command = python_module("benchmarks.design", "solve_again")
-    cost = measure(*command, _genes(scratch, 200), SKYPICK_HOME=str(scratch / "cache of Skypick"))
+    home = str(scratch / "cache of Skypick")
+    cost = measure(*command, _genes(scratch, 200), every_core=True, SKYPICK_HOME=home)
     yield Row("Design 200 genes, then change it", "Skypick", cost, cost.output.strip())
 
 
 def from_report(scratch: Path) -> Iterator[Row]:
     report, job = scratch / "report.csv", "Design from a simulated report of 1,000,000 rows"
     simulate_report(report, read_fasta([HUMAN]), 1_000_000)
-    for old in (False, True):
-        yield _design(scratch, job, report, "--instrument", "tsq-altis", old=old)
-    read = "import pandas, sys; pandas.read_csv(sys.argv[1])"
-    yield Row(job, "pandas", measure(sys.executable, "-c", read, report), "reads the file, no more")
+    pandas = "import pandas, sys; pandas.read_csv(sys.argv[1])"
+    ours = "import pathlib, sys; from skyline_tool.readers.observations import read_observations; "
+    ours += "read_observations(pathlib.Path(sys.argv[1]))"
+
+    def one_round() -> Iterator[Row]:
+        for old in (False, True):
+            yield _design(scratch, job, report, "--instrument", "tsq-altis", old=old)
+        for program, code in (("Skypick", ours), ("pandas", pandas)):
+            cost = measure(sys.executable, "-c", code, report, every_core=True)
+            yield Row("Read that report, and no more", program, cost)
+
+    yield from _medians([list(one_round()) for _ in range(3)])
 
 
 def from_proteome(scratch: Path) -> Iterator[Row]:

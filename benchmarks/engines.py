@@ -79,10 +79,12 @@ def run(scratch: Path) -> Iterator[Row]:
     for report in (scratch / "report.parquet", scratch / "report.tsv"):
         write_report(report, PRECURSORS, runs)
         job = f"Design from a simulated DIA-NN report, {PRECURSORS * runs:,} rows, {report.suffix}"
-        cost = measure(*SKYPICK, "design", report, "-o", scratch / report.suffix[1:])
+        cost = measure(
+            *SKYPICK, "design", report, "-o", scratch / report.suffix[1:], every_core=True
+        )
         yield Row(job, "Skypick", cost, f"{report.stat().st_size / 1e6:,.0f} MB")
         if report.suffix == ".parquet":
-            peer = measure(sys.executable, "-c", _LOAD_WITH_PEER, report)
+            peer = measure(sys.executable, "-c", _LOAD_WITH_PEER, report, every_core=True)
             yield Row(job, "pandas", peer, "only loads the table")
         report.unlink()
 

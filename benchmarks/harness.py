@@ -9,6 +9,7 @@ import tarfile
 import tempfile
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 
 from training.places import DATA as DATA
@@ -49,18 +50,32 @@ class Row:
     note: str = ""
 
 
-def measure(*command: object, **environment: str) -> Cost:
-    """Run a command on one thread. Needs Linux."""
+def measure(*command: object, every_core: bool = False, **environment: str) -> Cost:
+    """Run a command on one thread, or as a user would. Needs Linux."""
+    for package in ("skyline_tool", "exporters"):
+        _compile(ROOT / package)
     done = subprocess.run(
         [sys.executable, "-S", "-c", _LAUNCHER, *map(str, command)],
         capture_output=True,
         text=True,
-        env=os.environ | _ONE_THREAD | environment,
+        env=os.environ | ({} if every_core else _ONE_THREAD) | environment,
     )
     if done.returncode:
         raise RuntimeError(f"{command} failed:\n{done.stderr}")
     wall, cpu, kilobytes = map(float, done.stderr.splitlines()[-1].split())
     return Cost(wall, cpu, kilobytes / 1024, done.stdout)
+
+
+def median(costs: Iterable[Cost]) -> Cost:
+    """The run in the middle, by wall time."""
+    ordered = sorted(costs, key=lambda cost: cost.wall)
+    return ordered[len(ordered) // 2]
+
+
+@cache
+def _compile(folder: Path) -> None:
+    """As installing does. A checkout lacks its bytecode where PYTHONDONTWRITEBYTECODE is set."""
+    compileall.compile_dir(folder, quiet=1)
 
 
 def released(scratch: Path) -> tuple[str, ...]:
@@ -70,7 +85,7 @@ def released(scratch: Path) -> tuple[str, ...]:
         archive = subprocess.check_output(["git", "-C", ROOT, "archive", _RELEASE])
         with tarfile.open(fileobj=io.BytesIO(archive)) as files:
             files.extractall(folder, filter="data")
-        compileall.compile_dir(folder, quiet=1)
+        _compile(folder)
     code = f"import sys; sys.path.insert(0, {str(folder)!r}); sys.modules['pyarrow'] = None; "
     return sys.executable, "-c", code + "from skyline_tool.cli.main import main; main()"
 

@@ -14,6 +14,7 @@ from tests.assays import Output
 settings.register_profile("quick", derandomize=True, max_examples=60, deadline=None, database=None)
 settings.load_profile("quick")
 gc.set_threshold(GC_THRESHOLD)
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # For the workers, as the program sets it.
 
 ROOT = Path(__file__).parent.parent
 

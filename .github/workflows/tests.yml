@@ -34,4 +34,4 @@ jobs:
           python -m mypy --platform linux
           lint-imports
       - name: Test
-        run: python -m pytest -n auto
+        run: python -m pytest -n auto --dist worksteal

@@ -1,4 +1,4 @@
-"""The entry point: exit 0 on success, 2 for bad input or usage, 1 for anything else."""
+"""The entry point: exit 0 on success, 2 for bad input or usage, 130 at Ctrl-C, else 1."""
 
 import gc
 import importlib
@@ -17,6 +17,7 @@ from skyline_tool.messages import InputError
 
 GC_THRESHOLD = 200_000
 """Python's 700 has it search the imported libraries for cycles over and over."""
+_INTERRUPTED = 130
 
 
 def _plain_strings(arguments: Sequence[str]) -> AbstractContextManager[object]:
@@ -29,14 +30,17 @@ def _plain_strings(arguments: Sequence[str]) -> AbstractContextManager[object]:
 
 
 def run(arguments: Sequence[str]) -> int:
-    if list(arguments) != ["--version"]:
-        for module in pkgutil.iter_modules(commands.__path__):
-            importlib.import_module(f"{commands.__name__}.{module.name}")
     try:
+        if list(arguments) != ["--version"]:
+            for module in pkgutil.iter_modules(commands.__path__):
+                importlib.import_module(f"{commands.__name__}.{module.name}")
         with console_messages(), _plain_strings(arguments):
             app(list(arguments), prog_name="skypick")
-    except SystemExit as stop:
-        return int(stop.code or 0)
+    except (SystemExit, KeyboardInterrupt) as stop:
+        code = int(stop.code or 0) if isinstance(stop, SystemExit) else _INTERRUPTED
+        if code == _INTERRUPTED:
+            say("Stopped.")
+        return code
     except (InputError, ExportError) as error:
         say(f"Error: {error}")
         return 2

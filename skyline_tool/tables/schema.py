@@ -94,7 +94,8 @@ class Schema:
         given = pd.DataFrame() if table is None else table
         self._refuse("undeclared", [name for name in given if name not in self._columns])
         columns = {column.name: self._column(column, given) for column in self}
-        return self.check(pd.DataFrame(columns, copy=False))
+        self._check_types(columns)
+        return pd.DataFrame(columns, copy=False)
 
     def typed(self, name: str, values: "pd.Series[Any]") -> "pd.Series[Any]":
         column = self._columns[name]
@@ -113,9 +114,12 @@ class Schema:
         """The same table, if it has just the declared columns, each of its type."""
         self._refuse("undeclared", [name for name in table if name not in self._columns])
         self._refuse("missing", [name for name in self._columns if name not in table])
-        wrong = [column.name for column in self if not column.accepts(table[column.name])]
-        self._refuse("wrongly typed or valued", wrong if len(table) else [])
+        self._check_types({name: table[name] for name in self._columns})
         return table
+
+    def _check_types(self, columns: "dict[str, pd.Series[Any]]") -> None:
+        wrong = [name for name, one in columns.items() if len(one) and not self[name].accepts(one)]
+        self._refuse("wrongly typed or valued", wrong)
 
     def _refuse(self, fault: str, names: list[Any]) -> None:
         if names:

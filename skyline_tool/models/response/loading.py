@@ -1,6 +1,7 @@
 """Response models by name or from a file."""
 
 from collections.abc import Callable
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -35,13 +36,23 @@ def load_response_model(name_or_path: str) -> ResponseModel:
     name = name_or_path.casefold()
     if name == "rules":
         return Rules()
-    path = shipped_path(name) if name in MODEL_NAMES else Path(name_or_path)
-    if not path.is_file():
+    if name in MODEL_NAMES:
+        return _shipped(name)
+    if not Path(name_or_path).is_file():
         raise InputError(
             f"There is no response model '{name_or_path}'. Choose {', '.join(MODEL_NAMES)}, "
             "or give the path of a file made by `skypick train response`.",
             option="model",
         )
+    return _from_file(Path(name_or_path))
+
+
+@cache
+def _shipped(name: str) -> ResponseModel:
+    return _from_file(shipped_path(name))
+
+
+def _from_file(path: Path) -> ResponseModel:
     with open_model(path, "response") as file:
         if file.meta["method"] not in _METHODS:
             raise InputError(f"{path} was made by a newer Skypick. Upgrade to use it.")

@@ -11,7 +11,7 @@ from exporters.instruments import Instrument
 from exporters.tables import write_table
 from skyline_tool.design.assay import Assay
 from skyline_tool.design.ordering import standards_to_order
-from skyline_tool.messages import silenced, warn
+from skyline_tool.messages import progress, silenced, warn
 from skyline_tool.readers.detection import detect
 from skyline_tool.reporting.assay.report import design_report
 from skyline_tool.reporting.page import plain
@@ -61,7 +61,9 @@ def write_assay(assay: Assay, folder: str | PathLike[str], document: Path | None
         (staged / "lists").mkdir()
         for name, text in lists.items():
             (staged / "lists" / name).write_bytes(text.encode())
+        progress("Writing", 0, 4)
         write_table(assay.peptides_as_measured(), staged / "peptides.csv", _DECIMALS)
+        progress("Writing", 1, 4)
         write_table(assay.proteins, staged / "proteins.csv")
         rows = transition_rows(instruments[0], assay)
         write_table(rows[_TRANSITION_COLUMNS], staged / "transitions.csv", _DECIMALS)
@@ -72,6 +74,7 @@ def write_assay(assay: Assay, folder: str | PathLike[str], document: Path | None
         if assay.settings.heavy:
             write_table(standards_to_order(assay), staged / "order.csv", _DECIMALS)
 
+        progress("Writing", 2, 4)
         entries = library_entries(instruments, assay)
         # Skyline takes two libraries of one name to be the same.
         name = "skypick-" + hashlib.sha256("".join(lists.values()).encode()).hexdigest()[:10]
@@ -83,6 +86,7 @@ def write_assay(assay: Assay, folder: str | PathLike[str], document: Path | None
         if assay.elements.empty and document is None:
             _explain_empty_annotations(assay.inputs)
 
+        progress("Writing", 3, 4)
         texts = {
             "report.html": design_report(assay, rows),
             "settings.toml": settings_text(assay.inputs, assay.settings),
@@ -90,3 +94,4 @@ def write_assay(assay: Assay, folder: str | PathLike[str], document: Path | None
         }
         for name, text in texts.items():
             (staged / name).write_bytes(text.encode(errors="replace"))
+        progress("Writing", 4, 4)

@@ -51,7 +51,8 @@ def test_a_prediction_does_not_depend_on_its_company(monkeypatch):
 @pytest.mark.parametrize("damage", ["missing", "short", "nan"])
 def test_a_damaged_model_is_refused_on_loading(part, damage, write):
     file = load_retention_model().file
-    arrays = dict(file.arrays)
+    # Deflating all that the model remembers takes a second.
+    arrays = {n: a[:, :9] if n.startswith("memory.") else a for n, a in file.arrays.items()}
     whole = arrays.pop(part)
     if damage != "missing":
         arrays[part] = whole[:-1] if damage == "short" else whole * np.nan

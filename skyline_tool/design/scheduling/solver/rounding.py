@@ -70,7 +70,8 @@ def _dive(relaxation: Relaxation, effort: Effort) -> Bools:
     """Settle the proteins whose shares are clearest, and solve again for the rest."""
     is_exact = False
     for done in range(_MOST_ROUNDS):
-        progress("Scheduling", 3, 4)
+        proteins = relaxation.problem.proteins
+        progress("Scheduling", 2 * proteins - int(relaxation.is_open.sum()), 2 * proteins + 1)
         if not relaxation.is_open.any():
             break
         relaxation.renew()

@@ -1,9 +1,6 @@
 """A precursor's transitions and their peaks, from XML or from Skyline's packed form."""
 
-import base64
 import math
-import struct
-from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
@@ -13,11 +10,10 @@ from skyline_tool.readers.skyline.document.attributes import (
     number,
     whole_number,
 )
+from skyline_tool.readers.skyline.document.packing import unpacked
 from skyline_tool.readers.text.xml_stream import Element
 
 _ION_TYPES = dict(enumerate(["a", "b", "c", "x", "y", "z", "precursor", "custom", "zh", "zhh"], 1))
-_VARINT, _DOUBLE, _BYTES, _FLOAT = 0, 1, 2, 5
-_read_double, _read_float = struct.Struct("<d").unpack_from, struct.Struct("<f").unpack_from
 
 
 class Peak(NamedTuple):
@@ -59,9 +55,9 @@ def read_transitions(precursor: Element, replicates: dict[str, int]) -> list[Tra
     transitions = [_from_xml(one, replicates) for one in precursor.iterchildren("transition")]
     for packed in precursor.iterchildren("transition_data"):
         try:
-            message = base64.b64decode("".join((packed.text or "").split()), validate=True)
-            transitions += [_from_message(one, len(replicates)) for one in _repeated(message)]
-        except (ValueError, TypeError, IndexError, AttributeError, OverflowError, struct.error):
+            messages = unpacked(packed.text or "")
+            transitions += [_from_message(one, len(replicates)) for one in messages]
+        except (ValueError, IndexError):
             raise DocumentError(packed, "the packed transitions are damaged") from None
     charge = whole_number(precursor, "charge")  # A precursor ion does not repeat it.
     return [one if one.charge else replace(one, charge=charge) for one in transitions]
@@ -104,80 +100,31 @@ def _from_xml(transition: Element, replicates: dict[str, int]) -> Transition:
     )
 
 
-def _from_message(message: bytes, replicates: int) -> Transition:
-    """The field numbers are those of `Transition` in Skyline's SkylineDocument.proto."""
-    field = dict(_fields(message))
-    name = dict(_fields(field.get(7) or field.get(6, b""))).get(1, b"")
-    peaks = [dict(_fields(peak)) for peak in _repeated(field.get(26, b""))]
+def _from_message(message: Any, replicates: int) -> Transition:
     return Transition(
-        kind=_ION_TYPES.get(field.get(24, 0), "custom"),
-        ordinal=_signed(field.get(13, 0)),
-        isotope=_signed(field.get(9, 0)),
-        custom_name=name.decode(),
-        charge=_signed(field.get(15, 0)),
-        loss=float(field.get(17, 0)),
-        mz=float(field.get(20, math.nan)),
-        library_intensity=_wrapped(field.get(25), 2),
-        quantitative=not field.get(31),
-        explicit_energy=_wrapped(field.get(32)),
-        explicit_potential=_wrapped(field.get(36)),
-        peaks=[_packed_peak(peak, replicates) for peak in peaks],
+        kind=_ION_TYPES.get(message.ion_type, "custom"),
+        ordinal=message.ordinal,
+        isotope=message.isotope,
+        custom_name=message.measured_name.value or message.custom_name.value,
+        charge=message.charge,
+        loss=message.loss,
+        mz=message.mz or math.nan,
+        library_intensity=_if_given(message, "library"),
+        quantitative=not message.not_quantitative,
+        explicit_energy=_if_given(message, "explicit_energy"),
+        explicit_potential=_if_given(message, "explicit_potential"),
+        peaks=[_packed_peak(peak, replicates) for peak in message.results.peaks],
     )
 
 
-def _packed_peak(field: dict[int, Any], replicates: int) -> Peak:
-    rt, start, end, fwhm, area = [float(field.get(place, 0)) for place in (4, 5, 6, 12, 9)]
+def _packed_peak(peak: Any, replicates: int) -> Peak:
+    rt, start, end, fwhm, area = peak.rt, peak.start, peak.end, peak.fwhm, peak.area
     if not end:  # Nothing was integrated. Protobuf cannot tell that from zeros.
         rt = start = end = fwhm = area = math.nan
-    replicate = range(replicates)[field.get(1, 0)]
-    error, truncated = _wrapped(field.get(3)), field.get(14) == 1
-    step = _signed(field.get(23, 0))
-    return Peak(replicate, step, rt, start, end, fwhm, area, error, math.nan, truncated)
+    replicate, error = range(replicates)[peak.replicate], _if_given(peak, "mass_error")
+    truncated = peak.truncated == 1
+    return Peak(replicate, peak.step, rt, start, end, fwhm, area, error, math.nan, truncated)
 
 
-def _signed(zigzag: int) -> int:
-    if zigzag >> 32:
-        raise ValueError(zigzag)
-    return (zigzag >> 1) ^ -(zigzag & 1)
-
-
-def _wrapped(message: bytes | None, place: int = 1) -> float:
-    return math.nan if message is None else float(dict(_fields(message)).get(place, 0))
-
-
-def _repeated(message: bytes) -> Sequence[bytes]:
-    return [value for place, value in _fields(message) if place == 1]
-
-
-def _fields(message: bytes) -> Iterator[tuple[int, Any]]:
-    """Protobuf's wire format: too little of it is needed to justify the dependency."""
-    at, size = 0, len(message)
-    value: Any
-    while at < size:
-        key, at = _varint(message, at)
-        wire = key & 7
-        if wire == _FLOAT:
-            value, at = _read_float(message, at)[0], at + 4
-        elif wire == _VARINT:
-            value, at = _varint(message, at)
-        elif wire == _DOUBLE:
-            value, at = _read_double(message, at)[0], at + 8
-        elif wire == _BYTES:
-            length, at = _varint(message, at)
-            value, at = message[at : at + length], at + length
-        else:
-            raise ValueError(wire)
-        if at > size:
-            raise ValueError(at)
-        yield key >> 3, value
-
-
-def _varint(message: bytes, at: int) -> tuple[int, int]:
-    if (value := message[at]) < 0x80:
-        return value, at + 1
-    value &= 0x7F
-    for count in range(1, 10):
-        value |= (message[at + count] & 0x7F) << 7 * count
-        if message[at + count] < 0x80:
-            return value, at + count + 1
-    raise ValueError(value)
+def _if_given(message: Any, field: str) -> float:
+    return getattr(message, field).value if message.HasField(field) else math.nan
