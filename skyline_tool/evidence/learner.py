@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from skyline_tool.chemistry.batch import Floats, Ints
 from skyline_tool.evidence.fdr import Flags, best_of_each, loosened, target_q_values
 from skyline_tool.messages import progress
+from skyline_tool.models.folds import group_folds
 
 Matrix = NDArray[np.float32]
 
@@ -70,9 +71,11 @@ def learn(features: pd.DataFrame, psms: pd.DataFrame, seed: int) -> Learned | No
     prior, random = _Prior.of(names), np.random.default_rng(seed)
     # A small search cannot spare a third of its matches, and its result depends on the split.
     folds, splits = (10, 3) if len(matrix) < _SMALL_SEARCH else (3, 1)
+    if group.max() + 1 < folds:
+        return None
     scores, models, loosest = np.zeros(len(matrix)), [], 0.0
     for _ in range(splits):
-        fold_of = random.permutation(group.max() + 1)[group] % folds
+        fold_of = group_folds(group, folds, random)
         luck = random.random(spectrum.max() + 1)[spectrum]
         for fold in range(folds):
             held_out = fold_of == fold

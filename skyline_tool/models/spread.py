@@ -13,12 +13,21 @@ COVERAGES = np.concatenate([np.arange(1, 99) / 100, [0.985, 0.99, 0.995, 0.998, 
 _KEPT_STRAYS = 0.5
 """Gross errors count as misses up to this share of those allowed; the rest are wrong peptides."""
 _SMALLEST = 1e-4
+_DEGREES_OF_FREEDOM = 4
 
 
 def student_half_widths(coverage: ArrayLike) -> Floats:
     """Those that hold these shares of Student's t with four degrees of freedom."""
-    root = np.sqrt(1 - np.square(coverage))
-    return np.asarray(2 * np.sqrt(np.cos(np.arccos(root) / 3) / root - 1))
+    from scipy.special import stdtrit
+
+    return np.asarray(stdtrit(_DEGREES_OF_FREEDOM, np.add(coverage, 1) / 2))
+
+
+def student_coverage(half_width: ArrayLike) -> Floats:
+    """The inverse of `student_half_widths`."""
+    from scipy.special import stdtr
+
+    return np.asarray(2 * stdtr(_DEGREES_OF_FREEDOM, half_width) - 1)
 
 
 @dataclass(frozen=True)

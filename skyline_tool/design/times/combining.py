@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from skyline_tool.design.times.errors import MARGIN_IN_SCALES
+from skyline_tool.design.times.errors import margin_in_scales
 
 _SHARED_ERROR = 0.5
 """The share of the best estimate's variance that others cannot remove: it is this LC's own."""
@@ -22,13 +22,13 @@ def combine(estimates: pd.DataFrame, unnamed: str) -> pd.DataFrame:
         return estimates
     owner, peptides = pd.factorize(estimates.index)
     rt, margin = estimates["rt"].to_numpy(), estimates["margin"].to_numpy()
-    weight = precision = (MARGIN_IN_SCALES / margin) ** 2
+    weight = precision = (margin_in_scales() / margin) ** 2
     for _ in range(_ROUNDS):
         middle = np.bincount(owner, weight * rt) / np.bincount(owner, weight)
         misfit = precision * (rt - middle[owner]) ** 2
         weight = precision * (_FREEDOM + 1) / (_FREEDOM + misfit)
     best = pd.Series(margin).groupby(owner).min().to_numpy()
-    pooled = MARGIN_IN_SCALES**2 / np.bincount(owner, precision)
+    pooled = margin_in_scales() ** 2 / np.bincount(owner, precision)
     variance = _SHARED_ERROR * best**2 + (1 - _SHARED_ERROR) * pooled
     count = np.bincount(owner)
     discord = (_FREEDOM + np.bincount(owner, weight / precision * misfit)) / (_FREEDOM + count - 1)

@@ -9,12 +9,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from skyline_tool.chemistry.batch import Floats
-from skyline_tool.models.spread import student_half_widths
+from skyline_tool.models.spread import student_coverage, student_half_widths
 
 SURE = 0.995
 """No window needs to hold more than this; a wider one only lets in wrong peaks."""
 MARGIN_COVERAGE = 0.95
-MARGIN_IN_SCALES = float(student_half_widths(MARGIN_COVERAGE))
+
+
+def margin_in_scales() -> float:
+    return float(student_half_widths(MARGIN_COVERAGE))
 
 
 def chance_inside(rt_margin: ArrayLike, width: ArrayLike, peak_width: ArrayLike = 0.0) -> Floats:
@@ -25,7 +28,7 @@ def chance_inside(rt_margin: ArrayLike, width: ArrayLike, peak_width: ArrayLike 
 
 def width_for(rt_margin: ArrayLike, chance: ArrayLike, peak_width: ArrayLike = 0.0) -> Floats:
     """The inverse of `chance_inside`, for a chance below 1."""
-    margins = student_half_widths(chance) / MARGIN_IN_SCALES
+    margins = student_half_widths(chance) / margin_in_scales()
     return np.asarray(2 * margins * np.asarray(rt_margin) + peak_width)
 
 
@@ -36,5 +39,4 @@ def chance_before(rt: ArrayLike, rt_margin: ArrayLike, moment: float) -> Floats:
 
 
 def _within(margins: Floats) -> Floats:
-    sine = np.sin(np.arctan(margins * MARGIN_IN_SCALES / 2))
-    return np.asarray(sine * (3 - sine**2) / 2)
+    return student_coverage(margins * margin_in_scales())

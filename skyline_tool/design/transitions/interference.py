@@ -173,7 +173,7 @@ class Interference:
                 ion, other = ion[alike], other[alike]
             which, distinct = pd.factorize(other)
             sequences = others.sequences(distinct)
-            code = own_sequences.get_indexer(_as_measured(sequences))
+            code = pd.Index(own_sequences).get_indexer(_as_measured(sequences))
             foreign = own_code[place[ion]] != code[which]
             culprits = {
                 "culprit": pd.Series(sequences, dtype=str),

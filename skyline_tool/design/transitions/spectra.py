@@ -1,5 +1,7 @@
 """The fragment ions of each shortlisted peptide: measured in a library, or predicted."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
@@ -14,12 +16,12 @@ ION = ["row", "series", "ordinal", "ion_charge"]
 _PEAKS_KEPT = 30
 _LEAST_LIBRARY_PEAKS = 3
 _CHUNK = 10_000
-_COMPACT = {
+_COMPACT: dict[str, Any] = {
     "row": np.int32,
     "series": pd.CategoricalDtype(sorted(SERIES_OFFSETS)),
     "ordinal": np.int16,
     "ion_charge": np.int16,
-    "source": pd.CategoricalDtype(SOURCE.choices),
+    "source": pd.CategoricalDtype(list(SOURCE.choices)),
 }
 """A proteome has millions of peaks."""
 

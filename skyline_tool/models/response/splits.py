@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from skyline_tool.chemistry.batch import Ints
+from skyline_tool.models.folds import group_folds
 from skyline_tool.models.response.measurements import groups, observed_in_protein
 
 POOL_SIZE = 10
@@ -19,15 +20,8 @@ def is_one_mixture(table: pd.DataFrame) -> bool:
 
 def folds(table: pd.DataFrame, count: int, rng: np.random.Generator) -> Ints:
     """Deal whole proteins into folds, or peptides if they are one mixture."""
-    from sklearn.model_selection import GroupKFold
-
     unit = pd.factorize(table["sequence" if is_one_mixture(table) else "protein"])[0]
-    # Shuffled names decide between equals; GroupKFold deals the largest first, so all get some.
-    unit = rng.permutation(unit.max() + 1)[unit]
-    fold = np.zeros(len(table), dtype=np.int64)
-    for number, (_, held) in enumerate(GroupKFold(count).split(unit, groups=unit)):
-        fold[held] = number
-    return fold
+    return group_folds(unit, count, rng)
 
 
 def folds_like(others: pd.DataFrame, table: pd.DataFrame, fold: Ints) -> Ints:

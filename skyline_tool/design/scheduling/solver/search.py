@@ -103,7 +103,8 @@ class _Tree:
         best_option = np.maximum.reduceat(option * (alone == best), starts)[peptide]
         kept = (option <= best_option) | (alone >= best - self._slack[problem.protein[option]])
         option, best = option[kept], best[kept]
-        return option[order_within(problem.protein[option], ~problem.pinned[option], -best)]
+        order = order_within(problem.protein[option], ~problem.pinned[option], -best)
+        return np.asarray(option[order])
 
     def _best_later_gains(self, starts: Ints) -> Floats:
         """For each need and peptide, the most that one later peptide of its protein can gain."""
