@@ -45,9 +45,10 @@ class Demand:
             self._refuse_smallest(~is_standard & self._all.narrowest)
 
         self.standards = windows[is_standard]
-        self.options = windows[fits].reset_index(drop=True)
+        self.options = (windows if fits.all() else windows[fits]).reset_index(drop=True)
         """The windows of `problem`, whose `peptide` is their `place`."""
-        problem = self._with_limit(self._all.only(np.flatnonzero(fits)), load.limit)
+        fitting = self._all if fits.all() else self._all.only(np.flatnonzero(fits))
+        problem = self._with_limit(fitting, load.limit)
         present, protein = np.unique(problem.protein, return_inverse=True)
         self.problem = replace(
             problem,

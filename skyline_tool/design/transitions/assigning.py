@@ -21,6 +21,8 @@ from skyline_tool.design.transitions.spectra import ION, find_spectra
 from skyline_tool.design.transitions.telling import telling_groups, untold
 from skyline_tool.messages import InputError, a_few, count, warn
 
+_COLUMNS = ["protein", "peptide", "charge", "mz", "telling_ions", "keeps_ions"]
+
 
 @dataclass(frozen=True)
 class Ions:
@@ -37,7 +39,8 @@ def assign_ions(
     acquisition: Acquisition,
     settings: Settings,
 ) -> Ions:
-    best, rules = table[table["shortlisted"]], _rules(table, sources, acquisition, settings)
+    best = table.loc[table["shortlisted"], _COLUMNS]
+    rules = _rules(best, sources, acquisition, settings)
     spectra = find_spectra(best, sources)
     offered = offer_transitions(
         best, forms, spectra, own_transitions(best, sources, spectra), rules
@@ -72,7 +75,7 @@ def _rules(
     return IonRules(
         wanted=acquisition.transitions(settings.transitions),
         above_precursor=settings.above_precursor,
-        telling=telling_groups(table[table["shortlisted"]]),
+        telling=telling_groups(table),
         interfered=_interfered(table, sources),
         lowest_mz=document.min_mz if document else 0.0,
         highest_mz=min(filter(None, limits), default=None),
@@ -80,7 +83,7 @@ def _rules(
 
 
 def _interfered(table: pd.DataFrame, sources: Sources) -> pd.DataFrame:
-    own = table.loc[table["shortlisted"], ["peptide", "charge"]].reset_index(names="row")
+    own = table[["peptide", "charge"]].reset_index(names="row")
     ions = own.astype({"charge": int}).merge(sources.revision.interfered)
     names = ions["ion"].str.extract(r"^([abcxyz])(\d+)$")
     ions = ions.assign(series=names[0], ordinal=pd.to_numeric(names[1])).dropna(subset="series")

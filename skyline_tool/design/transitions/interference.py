@@ -27,6 +27,8 @@ _LEAST_WEIGHT = 0.1
 _LEAST_INTENSITY = 0.05
 _TRANSITION_PENALTY, _PRECURSOR_PENALTY = 0.4, 0.1
 _PEAKS_AT_ONCE, _BACKGROUND_AT_ONCE = 200_000, 30_000
+_COLUMNS = ["protein", "peptide", "sequence", "charge", "rt", "irt", "abundance"]
+_COLUMNS += ["ion_mobility", "mobility_width"]
 _STRIPE = 1e5
 _CELLS = 4_000_037
 
@@ -73,7 +75,7 @@ class Interference:
     ) -> None:
         predicted = table.loc[table["irt"].notna(), ["peptide", "irt"]].drop_duplicates("peptide")
         self._candidates_irt = predicted["irt"].round(1).set_axis(predicted["peptide"])
-        table = table[table["shortlisted"]]
+        table = table.loc[table["shortlisted"], _COLUMNS]
         self._table, self._forms, self._sources = table, forms, sources
         self._acquisition = acquisition
         self._time, self._coeluting = table["rt"], COELUTING_MINUTES
@@ -230,9 +232,10 @@ def _in_words(worst: pd.DataFrame, targets: pd.Index) -> pd.DataFrame:
     which = number_groups(worst["culprit"], worst["protein"])
     distinct = worst.take(first_of_each(which))
     names = distinct["culprit"].astype(str) + " of " + distinct["protein"].astype(str)
-    said = names.take(which).set_axis(worst["target"]).reindex(targets, fill_value="")
-    serious = targets.isin(worst["target"][worst["serious"].astype(bool)])
-    return pd.DataFrame({"interference": said.astype(str), "serious": serious})
+    place, said = targets.get_indexer(pd.Index(worst["target"])), np.full(len(targets), "", object)
+    serious = np.zeros(len(targets), dtype=np.bool_)
+    said[place], serious[place] = names.to_numpy(dtype=object)[which], worst["serious"]
+    return pd.DataFrame({"interference": pd.Series(said, targets, dtype=str), "serious": serious})
 
 
 def penalise(

@@ -15,7 +15,7 @@ from skyline_tool.tables.candidates import SOURCE
 ION = ["row", "series", "ordinal", "ion_charge"]
 _PEAKS_KEPT = 30
 _LEAST_LIBRARY_PEAKS = 3
-_CHUNK = 10_000
+_CHUNK, _IONS_AT_ONCE = 10_000, 200_000
 _COMPACT: dict[str, Any] = {
     "row": np.int32,
     "series": pd.CategoricalDtype(sorted(SERIES_OFFSETS)),
@@ -28,8 +28,12 @@ _COMPACT: dict[str, Any] = {
 
 def ion_mz(peptides: "pd.Series[str]", ions: pd.DataFrame, owner: str) -> Floats:
     """The m/z of `ions`, whose column `owner` holds labels of the index of `peptides`."""
-    rows = peptides.index.get_indexer(pd.Index(ions[owner]))
-    rows, used = pd.factorize(rows)
+    pieces = (ions.iloc[at : at + _IONS_AT_ONCE] for at in range(0, len(ions), _IONS_AT_ONCE))
+    return np.concatenate([[], *(_ion_mz(peptides, piece, owner) for piece in pieces)])
+
+
+def _ion_mz(peptides: "pd.Series[str]", ions: pd.DataFrame, owner: str) -> Floats:
+    rows, used = pd.factorize(peptides.index.get_indexer(pd.Index(ions[owner])))
     series, charge = ions["series"].to_numpy(dtype="U1"), ions["ion_charge"].to_numpy()
     batch = PeptideBatch.from_proforma(peptides.take(used))
     mz = fragment_mz(batch, rows, series, ions["ordinal"], charge)

@@ -80,8 +80,9 @@ class _Chains:
         self._free = problem.pooled_room - problem.load(chosen)
         moves = possible_moves(problem, chosen)
         low, high = self._blocked_stretches()
-        start, end = (np.append(x, 0)[moves.out] for x in (problem.first, problem.past))
-        fits = (low > high)[moves.into] | ((start <= low[moves.into]) & (high[moves.into] < end))
+        fits = np.append(problem.first, 0)[moves.out] <= low[moves.into]
+        fits &= high[moves.into] < np.append(problem.past, 0)[moves.out]
+        fits |= (low > high)[moves.into]
         peptide = np.append(problem.peptide, EMPTY)
         keeps_peptide = peptide[moves.out] == peptide[moves.into]
         clashes = np.append(problem.clashes(self._free), 0)

@@ -99,6 +99,8 @@ class Problem:
     @cached_property
     def spans(self) -> tuple[Ints, Ints, Ints]:
         """With the lanes laid end to end: the option of each span, its first cell, and past it."""
+        if len(self.room) == 1:
+            return np.arange(len(self)), self.first, self.past
         option, lane = expand_ranges(self.low, self.high)
         offset = lane * self.room.shape[1]
         return option, offset + self.first[option], offset + self.past[option]
