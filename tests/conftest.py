@@ -14,7 +14,7 @@ from tests.assays import Output
 settings.register_profile("quick", derandomize=True, max_examples=60, deadline=None, database=None)
 settings.load_profile("quick")
 gc.set_threshold(GC_THRESHOLD)
-os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # For the workers, as the program sets it.
+os.environ.setdefault("OMP_NUM_THREADS", "1")  # The workers fill the cores already.
 
 ROOT = Path(__file__).parent.parent
 

@@ -1,3 +1,5 @@
+import time
+
 import pytest
 
 from skyline_tool.web.app import create_app
@@ -30,7 +32,7 @@ def finish(call):
     def _finish(path, **body):
         job = call(path, "POST", json=body).json["job"]
         while (state := call(f"/api/jobs/{job}").json)["state"] == "running":
-            pass
+            time.sleep(0.02)
         return state
 
     return _finish

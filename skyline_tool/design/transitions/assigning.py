@@ -56,8 +56,8 @@ def assign_ions(
     if vague := untold(transitions, rules.telling):
         warn(
             f"No chosen ion tells {a_few(table['protein'].loc[vague].unique())} from a "
-            "neighbouring "
-            "site or the other form. Raise --transitions, or go by its time against a standard."
+            "neighbouring site or the other form. Raise --transitions, or go by its time against "
+            "a standard."
         )
     if acquisition.is_srm:
         _exclude_with_few_transitions(table, transitions, rules)
