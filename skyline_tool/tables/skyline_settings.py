@@ -70,8 +70,3 @@ class SkylineSettings:
     annotations: Mapping[str, str] = field(default_factory=dict)
     """The type of each by its name; empty for one that does not apply to peptides."""
     libraries: tuple[str, ...] = ()
-
-    def label_mass(self, label: str, sequence: str) -> float:
-        """What Skyline adds to a new peptide of this label type; 0 if it would not label it."""
-        rules = self.labels.get(label, ())
-        return sum(rule.mass_on(sequence) for rule in rules if rule.is_automatic)

@@ -4,7 +4,7 @@ import pytest
 
 from skyline_tool.design.settings import Settings
 from skyline_tool.messages import InputError
-from skyline_tool.workflows.inputs.proteins import check_names
+from tests.proteins.naming import check_names
 
 FASTA = """
 >sp|P11111|ONE_HUMAN First protein OS=Homo sapiens GN=AAA1

@@ -12,7 +12,8 @@ from skyline_tool.readers.proteins.identifiers import (
     read_asked,
     read_peptide_names,
 )
-from skyline_tool.workflows.inputs.proteins import check_names, load_proteome
+from skyline_tool.workflows.inputs.proteins import load_proteome
+from tests.proteins.naming import check_names
 
 SEQUENCE = "MKLAVNGSTEEFDGHAK"
 FEATURES = {("SIGNAL", 1, 4), ("CHAIN", 5, 17), ("CARBOHYD", 6, 6), ("PROPEP", 0, 4)}

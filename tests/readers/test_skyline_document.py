@@ -309,8 +309,9 @@ def test_settings_give_the_range_the_labels_and_the_lines(write):
     assert (settings.energy.step_size, settings.energy.step_count) == (2, 3)
     assert [settings.energy.at(700, z) for z in (1, 2, 3)] == pytest.approx([36.3, 36.3, 40])
     assert settings.mobility_window.width(1.2) == pytest.approx(0.08)
-    assert settings.label_mass("AQUA", "KAK") == pytest.approx(2 * 8.014199)
-    assert settings.label_mass("heavy", "KAK") == 0
+    for label, added in (("AQUA", 2 * 8.014199), ("heavy", 0)):
+        rules = [rule for rule in settings.labels.get(label, ()) if rule.is_automatic]
+        assert sum(rule.mass_on("KAK") for rule in rules) == pytest.approx(added)
     first = summary(path).precursors.iloc[0]
     assert first["line_declustering"] == pytest.approx(0.1 * 344.715596 + 3)
     assert read_settings(write("other.txt", "ELVISK")) is None

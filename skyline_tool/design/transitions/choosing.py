@@ -49,20 +49,15 @@ def offer_transitions(
     def of_peptides(first: int) -> pd.DataFrame:
         rows = table.index[first : first + _PEPTIDES_AT_ONCE]
         of_forms, peaks, given = (one[one["row"].isin(rows)] for one in (forms, spectra, own))
-        return _offer(table, of_forms, peaks, given, rules)
+        return _offer(_pool(table, of_forms, peaks, given, rules), table, of_forms, rules)
 
     firsts = range(0, len(table), _PEPTIDES_AT_ONCE)
     return pd.concat(in_parallel(of_peptides, firsts), ignore_index=True)
 
 
 def _offer(
-    table: pd.DataFrame,
-    forms: pd.DataFrame,
-    spectra: pd.DataFrame,
-    own: pd.DataFrame,
-    rules: IonRules,
+    ions: pd.DataFrame, table: pd.DataFrame, forms: pd.DataFrame, rules: IonRules
 ) -> pd.DataFrame:
-    ions = _pool(table, forms, spectra, own, rules)
     mz, precursor_mz = ions["lightest"], table["mz"][ions["row"]].to_numpy()
     ions["above"] = mz > precursor_mz
     ions["proper"] = (ions["ordinal"] > 2) & (np.abs(mz - precursor_mz) > NEAR_PRECURSOR)

@@ -10,7 +10,6 @@ from skyline_tool.design.candidates.filters import length_limits
 from skyline_tool.design.settings import Settings
 from skyline_tool.proteins.choosing import choose
 from skyline_tool.proteins.proteome import Proteome
-from skyline_tool.proteins.resolving import Resolved, resolve
 from skyline_tool.proteins.selection import Selection
 from skyline_tool.proteins.site_peptides import LONGEST, MOST_MISSED, Digestion
 from skyline_tool.readers.proteins.identifiers import read_asked
@@ -27,11 +26,6 @@ def load_proteome(fasta_inputs: list[Path], settings: Settings) -> tuple[Proteom
     background = background_files(settings)
     fetched = feature_files(settings.organism) if settings.organism else []
     return indexed_proteome(fasta_inputs, background, [*settings.features, *fetched])
-
-
-def check_names(settings: Settings) -> list[Resolved]:
-    """What each of `--proteins` means in the proteome, without designing anything."""
-    return resolve(read_asked(settings.proteins), load_proteome([], settings)[0])
 
 
 def choose_targets(
