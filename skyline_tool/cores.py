@@ -8,8 +8,8 @@ import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
+from functools import cache
 from itertools import chain, islice
-from threading import Thread
 from typing import TypeVar
 
 _Piece = TypeVar("_Piece")
@@ -49,17 +49,10 @@ def in_parallel(work: Callable[[_Piece], _Result], pieces: Iterable[_Piece]) -> 
 
 
 def meanwhile(work: Callable[[], _Result]) -> Callable[[], _Result]:
-    """Start the work. Calling the result waits for it, and raises what it raised."""
-    future: Future[_Result] = Future()
-
-    def run() -> None:
-        try:
-            future.set_result(work())
-        except Exception as error:
-            future.set_exception(error)
-
+    """Start the work, if there is a core for it. Calling the result gives its value or error."""
     if threads() == 1:
-        run()
-    else:
-        Thread(target=run, daemon=True).start()  # A job that has failed does not wait for it.
+        return cache(work)
+    pool = ThreadPoolExecutor(1)
+    future = pool.submit(work)
+    pool.shutdown(wait=False)
     return future.result

@@ -1,5 +1,6 @@
 """Every subcommand of the executable, to find what PyInstaller left out."""
 
+import base64
 import csv
 import re
 import time
@@ -100,6 +101,21 @@ def test_design_from_parquet(program, compression, tmp_path):
     chosen = [row for row in rows(tmp_path / "o" / "peptides.csv") if row["status"] == "selected"]
     assert len(chosen) > 20
     assert all(abs(float(row["rt"]) - times[row["sequence"]]) < 0.01 for row in chosen)
+
+
+def test_design_from_a_document_with_packed_transitions(program, tmp_path):
+    # In protobuf: the ion type y, twice the ordinal, and twice the charge.
+    ions = b"".join(bytes([10, 7, 0xC0, 1, 5, 0x68, 2 * n, 0x78, 2]) for n in (3, 4, 9))
+    (tmp_path / "a.sky").write_text(
+        '<srm_settings format_version="23.1"><settings_summary /><peptide_list label_name="A">'
+        '<peptide sequence="LVNEVTEFAK" modified_sequence="LVNEVTEFAK">'
+        '<precursor charge="2" precursor_mz="575.311146">'
+        f"<transition_data>{base64.b64encode(ions).decode()}</transition_data>"
+        "</precursor></peptide></peptide_list></srm_settings>"
+    )
+    out = tmp_path / "out"
+    program("design", tmp_path / "a.sky", "--unscheduled", "--instrument", "tsq-altis", "-o", out)
+    assert {row["ion"] for row in rows(out / "transitions.csv")} == {"y3", "y4", "y9"}
 
 
 def test_a_crowded_schedule_is_solved(program, report, tmp_path):
