@@ -67,7 +67,8 @@ def test_settings_repeat_the_run_in_the_old_folder(stored, design):
     Path("assay/notes.txt").write_text("mine")
     after = design("--settings", "earlier/settings.toml", folder="assay")
     now = tomllib.loads(Path("assay/settings.toml").read_text())
-    assert now["objective"] == then.get("objective", "covered")
+    unsaid = "covered" if then["format_version"] == 1 else None
+    assert now.get("objective") == then.get("objective", unsaid)
     assert {key for key in then if then[key] != now.get(key)} <= {"format_version", "inputs"}
     for goal in ("covered", "reaching"):
         assert after.summary["result"][goal] >= before.summary["result"][goal]

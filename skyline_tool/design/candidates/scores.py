@@ -101,7 +101,8 @@ def shortlisted(table: pd.DataFrame, settings: Settings) -> "pd.Series[bool]":
     crowd = np.searchsorted(rivals, table["rt"] + reach, side="right")
     crowd = crowd - np.searchsorted(rivals, table["rt"] - reach) - best
     order = np.lexsort((place, protein))
-    crowd = pd.Series(crowd, table.index).where(usable & ~table["extrapolated"], np.inf).iloc[order]
+    crowd = pd.Series(np.where(usable & ~table["extrapolated"], crowd, np.inf), table.index)
+    crowd = crowd.iloc[order]
     quietest_before = crowd.groupby(protein[order]).cummin().groupby(protein[order]).shift()
     is_quieter: pd.Series[bool] = crowd < _QUIETER * quietest_before
     return best | is_quieter.reindex(table.index)
