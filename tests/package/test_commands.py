@@ -114,7 +114,7 @@ def test_design_from_a_document_with_packed_transitions(program, tmp_path):
         "</precursor></peptide></peptide_list></srm_settings>"
     )
     out = tmp_path / "out"
-    program("design", tmp_path / "a.sky", "--unscheduled", "--instrument", "tsq-altis", "-o", out)
+    program("design", tmp_path / "a.sky", "--gradient", 60, "--instrument", "tsq-altis", "-o", out)
     assert {row["ion"] for row in rows(out / "transitions.csv")} == {"y3", "y4", "y9"}
 
 
