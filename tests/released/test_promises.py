@@ -43,8 +43,12 @@ def test_a_break_is_noticed():
     assert len(breaks(then, {"flags": {}, "columns": ["a", "c", "b"]})) == 2
 
 
-def test_calls_flags_routes_and_columns_stay(stored):
-    assert breaks(recorded(stored, "interface"), program.interface()) == []
+def test_calls_flags_routes_and_columns_stay(tmp_path, monkeypatch):
+    program.copy_inputs(tmp_path)
+    monkeypatch.chdir(tmp_path)
+    now = program.interface()
+    for release in RELEASES:
+        assert breaks(recorded(release, "interface"), now) == [], release.name
 
 
 def test_trained_models_give_the_values_they_gave(stored):
