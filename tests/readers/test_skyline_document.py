@@ -233,7 +233,7 @@ def test_faults_name_their_cause(write, monkeypatch, content, cause):
 def test_damage_raises_nothing_but_input_errors(write):
     chance, read = random.Random(5), 0
     values = [match.span(1) for match in re.finditer('="([^"]*)"', DOCUMENT)]
-    for _ in range(30):
+    for _ in range(50):
         start, end = chance.choice(values)
         value = chance.choice(["", "-1", "1e999", "nan", "0", "Xx9", "99999999999", "0.5", "AUK"])
         packed, archive = bytearray(PACKED), bytearray(zipped({"a.sky": DOCUMENT}))
@@ -246,7 +246,7 @@ def test_damage_raises_nothing_but_input_errors(write):
         ):
             with suppress(InputError):
                 read += len(summary(write("a.sky", content)).precursors) > 0
-    assert 0 < read < 90
+    assert 0 < read < 150
 
 
 @pytest.mark.parametrize("name", COUNTS)
