@@ -30,10 +30,9 @@ def threads() -> int:
 def in_parallel(work: Callable[[_Piece], _Result], pieces: Iterable[_Piece]) -> Iterator[_Result]:
     """Like `map`, and as lazy but for a few pieces, so an interruption waits for no more."""
     waiting, count = iter(pieces), threads()
-    first = deque(islice(waiting, 2))
-    is_worth_it = count > 1 and len(first) > 1
-    everything = chain((first.popleft() for _ in range(len(first))), waiting)
-    if not is_worth_it:
+    first = list(islice(waiting, 2))
+    everything = chain(first, waiting)
+    if count == 1 or len(first) < 2:
         yield from map(work, everything)
         return
     pool, started = ThreadPoolExecutor(count), deque[Future[_Result]]()

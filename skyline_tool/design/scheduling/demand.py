@@ -58,7 +58,7 @@ class Demand:
         )
 
     def _with_limit(self, problem: Problem, limit: int) -> Problem:
-        divisor = max(math.gcd(*np.unique(problem.weight).tolist()), 1)
+        divisor = max(math.gcd(*problem.weights.tolist()), 1)
         room = (limit - self._standards) // divisor
         return replace(problem, weight=problem.weight // divisor, room=room)
 

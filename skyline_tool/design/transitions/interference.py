@@ -78,6 +78,8 @@ class Interference:
         table = table.loc[table["shortlisted"], _COLUMNS]
         self._table, self._forms, self._sources = table, forms, sources
         self._acquisition = acquisition
+        self._predicted_mobility = pd.Series(np.nan, table.index)
+        """Filled as needed: a target meets many pieces of the background."""
         self._time, self._coeluting = table["rt"], COELUTING_MINUTES
         if table["rt"].isna().any():
             self._time, self._coeluting = self._own_irt(table.index), COELUTING_IRT
@@ -198,11 +200,13 @@ class Interference:
         (own_rows, own), (peptides, which) = (
             np.unique(one, return_inverse=True) for one in (rows, other)
         )
-        targets = self._table.loc[own_rows]
+        targets, ours = self._table.loc[own_rows], self._predicted_mobility
         with silenced():
-            ours = forecast(targets["peptide"].tolist(), targets["charge"].to_numpy(dtype=int))
+            if len(new := targets[ours[own_rows].isna()]):
+                found = forecast(new["peptide"].tolist(), new["charge"].to_numpy(dtype=int))
+                ours[new.index] = found["mobility"].to_numpy()
             theirs = forecast(others.peptides(peptides), others.charge[peptides])
-        apart = np.abs(ours["mobility"].to_numpy()[own] - theirs["mobility"].to_numpy()[which])
+        apart = np.abs(ours[own_rows].to_numpy()[own] - theirs["mobility"].to_numpy()[which])
         return np.asarray(apart <= targets["mobility_width"].to_numpy()[own] / 2 + _MOBILITY_SLACK)
 
     def _worst(self, clashes: pd.DataFrame) -> pd.DataFrame:
